@@ -1,0 +1,21 @@
+// Every block size, in one table.
+
+/** The side of the micro-kernel's tile. A larger one spills registers on Node 20. */
+export const TILE = 4;
+/** The depth of a packed panel: two TILE × DEPTH slivers (16 KiB) stay in the L1 cache. */
+export const DEPTH = 256;
+/** The rows of the packed left block: ROWS × DEPTH (192 KiB) stays in the L2 cache. */
+export const ROWS = 96;
+/** The columns of the packed right panel: DEPTH × COLUMNS (2 MiB) stays in the last cache. */
+export const COLUMNS = 1024;
+
+/** The reflectors gathered before a tridiagonal reduction updates the trailing matrix. */
+export const REDUCTION_PANEL = 16;
+/** A trailing matrix up to this size is updated after every reflector. */
+export const UNBLOCKED_REDUCTION = 64;
+/** The reflectors applied together as one block. */
+export const REFLECTOR_BLOCK = 32;
+/** Divide and conquer hands tridiagonal blocks up to this size to the QL iteration. */
+export const QL_LEAF = 24;
+/** Recursive factorisations and triangular solves stop splitting at this size. */
+export const TRIANGLE_LEAF = 16;

@@ -1,0 +1,7 @@
+export { bandedCholesky, solveBandedLower, solveBandedLowerTransposed } from "./banded";
+export { cholesky, clearAboveDiagonal } from "./cholesky";
+export { downdateScratch, downdateSpectrum } from "./downdate";
+export { eigh, eighScratch, tridiagonalEigh, tridiagonalEighScratch } from "./eigh";
+export { orthogonalizeRows } from "./jacobi";
+export { lq, lqScratch } from "./lq";
+export { solveLower, solveLowerRows, solveLowerTransposed } from "./triangular";

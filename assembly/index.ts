@@ -1,0 +1,6 @@
+// The module's exports, by subject. Kernels take addresses, sizes and scratch, and never allocate;
+// the size of a kernel's scratch, in doubles, is given by the `…Scratch` function beside it.
+export * from "./blas/index";
+export { sortScratch, sortWithOrder } from "./core/sort";
+export * from "./decompose/index";
+export { sumDeviations } from "./moments/mean";

@@ -1,0 +1,75 @@
+import { assertShape, type Block } from "./block.js";
+import { kernels } from "./engine.js";
+import { requireConvergence } from "./errors.js";
+import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
+
+export interface EigenBlocks {
+  /** Every eigenvalue, descending. */
+  readonly values: Float64Array;
+  /** The leading eigenvectors, one a row. */
+  readonly vectors: Block;
+}
+
+/** The doubles that `symmetricEigen` takes, its input included. */
+export function eigenMemory(n: number, count: number): number {
+  return (count > 0 ? 4 : 1) * n * n + 128 * n;
+}
+
+/** Decomposes a finite symmetric matrix, which is destroyed, keeping `count` eigenvectors. */
+export function symmetricEigen(workspace: Workspace, a: Block, count = a.rows): EigenBlocks {
+  const n = a.rows;
+  assertShape(n > 0 && a.cols === n && count <= n, "symmetricEigen");
+  const values = workspace.vector(n);
+  const vectors = workspace.matrix(count > 0 ? n : 0, n);
+  const status = withScratch(kernels().eighScratch(n, count), (scratch) =>
+    kernels().eigh(n, a.address, a.stride, count, values.address, vectors.address, scratch),
+  );
+  requireConvergence(status, "The eigensolver");
+  return { values: values.toArray(), vectors: vectors.rowRange(0, count) };
+}
+
+/** Decomposes a tridiagonal matrix of norm about 1. The last entry of `offDiagonal` is not read. */
+export function tridiagonalEigen(
+  workspace: Workspace,
+  diagonal: ArrayLike<number>,
+  offDiagonal: ArrayLike<number>,
+): EigenBlocks {
+  const n = diagonal.length;
+  assertShape(offDiagonal.length === n, "tridiagonalEigen");
+  const d = workspace.vectorFrom(diagonal);
+  const e = workspace.vectorFrom(offDiagonal);
+  const vectors = workspace.matrix(n, n);
+  const status = withScratch(kernels().tridiagonalEighScratch(n, n), (scratch) =>
+    kernels().tridiagonalEigh(n, d.address, e.address, n, vectors.address, scratch),
+  );
+  requireConvergence(status, "The eigensolver");
+  return { values: d.toArray(), vectors };
+}
+
+export interface Downdate {
+  /** The eigenvalues of diag(d) − uuᵀ, descending. */
+  readonly values: Float64Array;
+  /** The squared projection of u on each eigenvector. */
+  readonly projections: Float64Array;
+}
+
+/** The spectrum of diag(d) − uuᵀ for positive descending d, in O(n²). */
+export function downdateSpectrum(d: Block, u: Block): Downdate {
+  const n = d.size;
+  assertShape(u.size === n, "downdateSpectrum");
+  return withWorkspace((scope) => {
+    const [values, projections] = [scope.vector(n), scope.vector(n)];
+    const status = withScratch(kernels().downdateScratch(n), (scratch) =>
+      kernels().downdateSpectrum(
+        n,
+        d.address,
+        u.address,
+        values.address,
+        projections.address,
+        scratch,
+      ),
+    );
+    requireConvergence(status, "The secular equation");
+    return { values: values.toArray(), projections: projections.toArray() };
+  });
+}

@@ -1,0 +1,247 @@
+// Reads the accepted forms of curves into one: observations grouped by subject, in time order.
+import { isList, isRecord, linearGrid, range } from "./arrays.js";
+import { invalidInput } from "./errors.js";
+import type { Warning } from "./fit.js";
+import {
+  type ArrowTable,
+  isArrowTable,
+  isVector,
+  type MatrixInput,
+  notFinite,
+  readMatrix,
+  readVector,
+  readWeights,
+  type VectorInput,
+} from "./matrix.js";
+import { type Grouping, groupById, type Id, readId } from "./subjects.js";
+import { counted, show, suggestion } from "./text.js";
+import { readTimes, type TimesInput } from "./times.js";
+
+/** Columns of equal length, one entry for each observation, in any order. */
+export interface LongCurves {
+  readonly id: ArrayLike<Id>;
+  readonly t: TimesInput;
+  readonly y: VectorInput;
+  /** The weight of each observation in the smoothers. */
+  readonly weights?: ArrayLike<number>;
+}
+
+/** One curve a row, with NaN for a missing value. */
+export interface DenseCurves {
+  /** The time of each column. Default: evenly spaced on [0, 1]. */
+  readonly t?: TimesInput;
+  readonly y: MatrixInput;
+  /** The id of each row. Default: its number from 0. */
+  readonly id?: ArrayLike<Id>;
+}
+
+/** One record for each observation, and the names of its fields, which default to id, t and y. */
+export interface RecordCurves {
+  readonly records: readonly object[] | ArrowTable;
+  readonly id?: string;
+  readonly t?: string;
+  readonly y?: string;
+  readonly weights?: string;
+}
+
+export type CurvesInput = LongCurves | DenseCurves | RecordCurves | readonly object[] | ArrowTable;
+
+/** When each subject was observed. */
+export interface Design {
+  /** Subject i owns the observations from offsets[i] up to offsets[i + 1]. */
+  readonly offsets: Int32Array;
+  /** Ascending within each subject. */
+  readonly t: Float64Array;
+}
+
+/** Checked observations, in arrays that are not the caller's. A subject may have none. */
+export interface Curves extends Design {
+  /** Sorted for long input, and in the order of the rows for dense input. */
+  readonly ids: readonly Id[];
+  readonly y: Float64Array;
+  readonly weights?: Float64Array;
+  /** The values that were missing, and so left out. */
+  readonly missing: number;
+}
+
+export function readCurves(input: CurvesInput): Curves {
+  const source: unknown = Array.isArray(input) || isArrowTable(input) ? { records: input } : input;
+  if (!isRecord(source) || (source.y ?? source.records) === undefined) {
+    throw invalidInput(`Curves must be { id, t, y }, { t, y } or records, not ${show(input)}.`);
+  }
+  if (source.records) return fromLong(columnsOf(source as unknown as RecordCurves));
+  const isLong = isVector(source.y) || (isList(source.y) && source.y.length === 0);
+  return isLong ? fromLong(source) : fromDense(source as unknown as DenseCurves);
+}
+
+function columnsOf(source: RecordCurves): Record<string, unknown> {
+  const { records, id = "id", t = "t", y = "y", weights } = source;
+  const column = (name: string): unknown[] => readColumn(records, name);
+  return { id: column(id), t: column(t), y: column(y), weights: weights && column(weights) };
+}
+
+/** One field of every record. */
+export function readColumn(records: RecordCurves["records"], name: string): unknown[] {
+  const absent = (known: string[]): Error =>
+    invalidInput(`The records have no field ${show(name)}.${suggestion(String(name), known)}`);
+  if (isArrowTable(records)) {
+    const names = records.schema.fields.map((field) => field.name);
+    if (!names.includes(name)) throw absent(names);
+    return [...(records.getChildAt(names.indexOf(name)) ?? [])];
+  }
+  if (!Array.isArray(records))
+    throw invalidInput(`records must be an array, not ${show(records)}.`);
+  const values = Array.from(records, (record: unknown, row) => {
+    if (isRecord(record)) return record[name];
+    throw invalidInput(`Record ${row} is ${show(record)}. For a matrix of curves, pass { t, y }.`);
+  });
+  if (values.length > 0 && values.every((value) => value === undefined)) {
+    throw absent(Object.keys(records[0]));
+  }
+  return values;
+}
+
+function fromLong(columns: Record<string, unknown>): Curves {
+  const { id } = columns;
+  if (!isList(id))
+    throw invalidInput(`id must give each observation's subject, but it is ${show(id)}.`);
+  const t = readTimes(columns.t, "t");
+  const y = readVector(columns.y, "y");
+  if (id.length !== y.length || t.length !== y.length) {
+    throw invalidInput(`id, t and y differ in length: ${id.length}, ${t.length} and ${y.length}.`);
+  }
+  if (y.length === 0) throw invalidInput("There are no observations.");
+  const weights =
+    columns.weights === undefined ? undefined : readWeights(columns.weights, y.length);
+  const grouping = groupById(id, "id");
+  const { offsets, rows } = arrangeRows(grouping, t, y);
+  const pick = (column: Float64Array): Float64Array => {
+    const picked = new Float64Array(rows.length);
+    for (let k = 0; k < rows.length; k++) picked[k] = column[rows[k]];
+    return picked;
+  };
+  const missing = y.length - rows.length;
+  return {
+    ids: grouping.ids,
+    offsets,
+    t: pick(t),
+    y: pick(y),
+    weights: weights && pick(weights),
+    missing,
+  };
+}
+
+/**
+ * The rows that have a value, by subject and then by time. Equal times go by value, so that the
+ * result never depends on the order of the input.
+ */
+export function arrangeRows(
+  { ids, groupOf }: Grouping,
+  t: Float64Array,
+  y: Float64Array,
+): { offsets: Int32Array; rows: Int32Array } {
+  const offsets = new Int32Array(ids.length + 1);
+  for (let row = 0; row < y.length; row++) {
+    if (Number.isNaN(y[row])) continue;
+    if (!Number.isFinite(y[row]) || !Number.isFinite(t[row])) {
+      const [name, value] = Number.isFinite(y[row]) ? ["t", t[row]] : ["y", y[row]];
+      throw notFinite(value, `${name} in row ${row} (subject ${show(ids[groupOf[row]])})`);
+    }
+    offsets[groupOf[row] + 1]++;
+  }
+  for (let i = 0; i < ids.length; i++) offsets[i + 1] += offsets[i];
+
+  const rows = new Int32Array(offsets[ids.length]);
+  const next = offsets.slice();
+  for (let row = 0; row < y.length; row++)
+    if (!Number.isNaN(y[row])) rows[next[groupOf[row]]++] = row;
+  const inTimeOrder = (a: number, b: number): number => t[a] - t[b] || y[a] - y[b];
+  for (let i = 0; i < ids.length; i++) {
+    let k = offsets[i] + 1;
+    while (k < offsets[i + 1] && inTimeOrder(rows[k - 1], rows[k]) <= 0) k++;
+    if (k < offsets[i + 1]) rows.subarray(offsets[i], offsets[i + 1]).sort(inTimeOrder);
+  }
+  return { offsets, rows };
+}
+
+function fromDense(source: DenseCurves): Curves {
+  const { rows, cols, data } = readMatrix(source.y, "y");
+  const times = readColumnTimes(source.t, cols);
+  const ids = readRowIds(source.id, rows);
+  const byTime = range(cols).sort((a, b) => times[a] - times[b]);
+  const offsets = new Int32Array(rows + 1);
+  const [t, y] = [new Float64Array(data.length), new Float64Array(data.length)];
+  let count = 0;
+  for (let i = 0; i < rows; i++) {
+    for (const j of byTime) {
+      const value = data[i * cols + j];
+      if (Number.isNaN(value)) continue;
+      if (!Number.isFinite(value)) throw notFinite(value, `Row ${i}, column ${j} of y`);
+      t[count] = times[j];
+      y[count++] = value;
+    }
+    offsets[i + 1] = count;
+  }
+  return { ids, offsets, t: t.slice(0, count), y: y.slice(0, count), missing: data.length - count };
+}
+
+/** The finite times of the columns of dense curves, in their given order. */
+export function readColumnTimes(input: TimesInput | undefined, cols: number): Float64Array {
+  const times = input === undefined ? linearGrid(0, 1, cols) : readTimes(input, "t");
+  if (times.length !== cols) {
+    throw invalidInput(
+      `t has ${counted(times.length, "time")}, but y has ${counted(cols, "column")}.`,
+    );
+  }
+  const bad = times.findIndex((time) => !Number.isFinite(time));
+  if (bad >= 0) throw notFinite(times[bad], `Entry ${bad} of t`);
+  return times;
+}
+
+/** The ids of the rows of dense curves. */
+export function readRowIds(input: unknown, rows: number): Id[] {
+  if (input === undefined) return range(rows);
+  if (!isList(input) || input.length !== rows) {
+    throw invalidInput(`id must hold one entry for each of the ${counted(rows, "row")} of y.`);
+  }
+  return Array.from(input, (id, row) => readId(id, row, "id"));
+}
+
+/** Counts of the oddities that the methods handle, but that a user may not know of. */
+export function designWarnings({ ids, offsets, t, missing }: Curves): Warning[] {
+  let [empty, single, repeated] = [0, 0, 0];
+  for (let i = 0; i < ids.length; i++) {
+    const count = offsets[i + 1] - offsets[i];
+    if (count === 0) empty++;
+    if (count === 1) single++;
+    for (let k = offsets[i] + 1; k < offsets[i + 1]; k++) if (t[k] === t[k - 1]) repeated++;
+  }
+  const notes: [number, string, string, string][] = [
+    [missing, "MISSING_VALUES", "missing value", `left out; ${t.length} used`],
+    [empty, "EMPTY_SUBJECTS", "subject", "without a value, and so predicted by the mean"],
+    [single, "SINGLE_OBSERVATIONS", "subject", "with one observation, which informs no covariance"],
+    [repeated, "REPEATED_TIMES", "observation", "at a time that the subject already has; all used"],
+  ];
+  return notes
+    .filter(([count]) => count > 0)
+    .map(([count, code, noun, rest]) => ({ code, message: `${counted(count, noun)} ${rest}.` }));
+}
+
+/** The listed subjects, in that order. One may be listed twice, as in a bootstrap. */
+export function takeSubjects(curves: Curves, subjects: readonly number[]): Curves {
+  const from = curves.offsets;
+  const offsets = new Int32Array(subjects.length + 1);
+  subjects.forEach((subject, i) => {
+    offsets[i + 1] = offsets[i] + from[subject + 1] - from[subject];
+  });
+  const pick = (column: Float64Array): Float64Array => {
+    const picked = new Float64Array(offsets[subjects.length]);
+    let count = 0;
+    for (const i of subjects)
+      for (let k = from[i]; k < from[i + 1]; k++) picked[count++] = column[k];
+    return picked;
+  };
+  const ids = subjects.map((subject) => curves.ids[subject]);
+  const weights = curves.weights && pick(curves.weights);
+  return { ids, offsets, t: pick(curves.t), y: pick(curves.y), weights, missing: 0 };
+}

@@ -1,0 +1,16 @@
+export type { CurvesInput, DenseCurves, LongCurves, RecordCurves } from "./curves.js";
+export { CovariaError, type ErrorCode } from "./errors.js";
+export { Fit, type SearchCurve, type Tuned, type Tuning, type Warning } from "./fit.js";
+export {
+  columnOf,
+  type Matrix,
+  type MatrixInput,
+  type NamedMatrix,
+  rowOf,
+  toRows,
+  type VectorInput,
+} from "./matrix.js";
+export type { OptionSpec, OptionTable, Rule } from "./options.js";
+export type { SavedModel } from "./saved.js";
+export type { Id } from "./subjects.js";
+export type { TimesInput } from "./times.js";

@@ -1,0 +1,5 @@
+export { type InitOptions, init } from "../bindings/engine.js";
+export * from "./catalog/index.js";
+export * from "./data/index.js";
+export * from "./matrix/index.js";
+export * from "./numeric/index.js";

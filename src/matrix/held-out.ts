@@ -1,0 +1,127 @@
+// Reduces each fold to the few numbers from which any change of eigenvalues can be scored.
+import type { Block } from "../../bindings/block.js";
+import { downdateSpectrum } from "../../bindings/eigen.js";
+import {
+  addToRows,
+  columnDots,
+  copy,
+  innerProduct,
+  scale,
+  selectRows,
+  sumDeviations,
+} from "../../bindings/entries.js";
+import { addProduct, product, symmetricProduct } from "../../bindings/products.js";
+import { withWorkspace } from "../../bindings/workspace.js";
+import { range, sum } from "../data/arrays.js";
+import { insufficientData } from "../data/errors.js";
+import type { FoldOptions } from "../numeric/folds.js";
+import { axesOfMatrix, numericalRank, type PrincipalAxes } from "./principal-axes.js";
+import { foldsOfRows, rowsOf, type Sample } from "./sample.js";
+
+/** The eigenvalues of a sample covariance with divisor n. */
+export interface Spectrum {
+  readonly n: number;
+  readonly p: number;
+  /** The positive ones, descending. The other p − r are zero. */
+  readonly values: Float64Array;
+}
+
+/** A training set's spectrum, and where the held-out rows lie relative to its axes. */
+export interface HeldOutSpectrum extends Spectrum {
+  readonly heldOutRows: number;
+  /** tᵢ = Σ (qᵢᵀx)² over the held-out rows, centred on the training mean. */
+  readonly mass: Float64Array;
+  /** The same for the null space as a whole. */
+  readonly nullMass: number;
+}
+
+/** One spectrum for each fold. Folds whose training rows are all equal are left out. */
+export function foldSpectra(
+  sample: Sample,
+  axes: PrincipalAxes,
+  options: FoldOptions,
+): HeldOutSpectrum[] {
+  const rows = rowsOf(sample, "Cross-validation");
+  const tooFew =
+    "There are too few distinct rows to cross-validate. Give the tuning value yourself.";
+  if (sample.n < 2 + +sample.isCentred) throw insufficientData(tooFew);
+  const folds = foldsOfRows(rows, options);
+  const spectra =
+    folds.length === sample.n
+      ? leaveOneOut(sample, rows, axes)
+      : leaveFoldsOut(sample, axes.coordinates ?? rows, folds, axes.values[0]);
+  const usable = spectra.filter((spectrum) => spectrum.values.length > 0);
+  if (usable.length === 0) throw insufficientData(tooFew);
+  return usable;
+}
+
+/** The spectrum of a training set with these axes, against centred held-out rows. */
+export function heldOutSpectrum(
+  n: number,
+  p: number,
+  axes: PrincipalAxes,
+  heldOut: Block,
+): HeldOutSpectrum {
+  const { values, vectors } = axes;
+  const mass = withWorkspace((scope) => columnDots(product(scope, heldOut, vectors.T)));
+  const nullMass = values.length < p ? Math.max(0, innerProduct(heldOut, heldOut) - sum(mass)) : 0;
+  return { n, p, values, heldOutRows: heldOut.rows, mass, nullMass };
+}
+
+/** One decomposition a fold, of the total scatter less the fold's. When p > n, rows are r long. */
+function leaveFoldsOut(
+  sample: Sample,
+  rows: Block,
+  folds: number[][],
+  largest: number,
+): HeldOutSpectrum[] {
+  return withWorkspace((workspace) => {
+    const total = symmetricProduct(workspace, rows.T, rows);
+    const origin = workspace.zeros(1, rows.cols);
+    return folds.map((fold) =>
+      withWorkspace((scope) => {
+        const n = sample.n - fold.length;
+        const heldOut = selectRows(scope, rows, fold);
+        const covariance = scale(copy(scope, total), 1 / n);
+        addProduct(covariance, heldOut.T, heldOut, -1 / n);
+        if (sample.isCentred) {
+          // All rows sum to zero, so the held-out sum gives the training mean.
+          const mean = sumDeviations(scope, heldOut, origin, -1 / n);
+          addProduct(covariance, mean.T, mean, -1);
+          addToRows(heldOut, mean, -1);
+        }
+        const axes = axesOfMatrix(scope, covariance, (largest * sample.n) / n);
+        return heldOutSpectrum(n, sample.p, axes, heldOut);
+      }),
+    );
+  });
+}
+
+/**
+ * No further decomposition (Oh, Rajaratnam and Won). On the full sample's axes the scatter is
+ * diag(n·l), and leaving out a row z subtracts c·zzᵀ, where c = n/(n − 1) when the mean moves too;
+ * the row then lies at c·z from the training mean.
+ */
+function leaveOneOut(sample: Sample, rows: Block, axes: PrincipalAxes): HeldOutSpectrum[] {
+  const { n, p } = sample;
+  const c = sample.isCentred ? n / (n - 1) : 1;
+  return withWorkspace((workspace) => {
+    const scatter = workspace.vectorFrom(axes.values.map((value) => n * value));
+    const coordinates = axes.coordinates
+      ? copy(workspace, axes.coordinates)
+      : product(workspace, rows, axes.vectors.T);
+    scale(coordinates, Math.sqrt(c));
+    return range(n).map((i) => {
+      const { values, projections } = downdateSpectrum(scatter, coordinates.row(i));
+      const rank = Math.min(numericalRank(values, n * axes.values[0]), n - 1 - +sample.isCentred);
+      return {
+        n: n - 1,
+        p,
+        values: values.subarray(0, rank).map((value) => value / (n - 1)),
+        heldOutRows: 1,
+        mass: projections.subarray(0, rank).map((square) => c * square),
+        nullMass: c * sum(projections.subarray(rank)),
+      };
+    });
+  });
+}

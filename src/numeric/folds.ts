@@ -1,0 +1,58 @@
+// Splits units (rows or subjects) into folds for cross-validation.
+import { range } from "../data/arrays.js";
+import { insufficientData, invalidOption } from "../data/errors.js";
+import type { OptionTable } from "../data/options.js";
+import { Random, seedOption } from "./random.js";
+
+export interface FoldOptions {
+  /** The number of folds, or `"loo"` to leave out one unit at a time. Default 10. */
+  folds?: number | "loo";
+  /** `"contiguous"` keeps neighbours together, as time series need. Default `"shuffled"`. */
+  foldOrder?: "shuffled" | "contiguous";
+  /** Default 1. */
+  seed?: number;
+}
+
+export const foldOptions: OptionTable<FoldOptions> = {
+  folds: {
+    accepts: [
+      { type: "number", integer: true, min: 2 },
+      { type: "choice", of: ["loo"] },
+    ],
+    help: "cross-validation folds, or loo to leave one out",
+  },
+  foldOrder: {
+    accepts: [{ type: "choice", of: ["shuffled", "contiguous"] }],
+    help: "how units are dealt into folds (default shuffled)",
+  },
+  seed: seedOption,
+};
+
+const DEFAULT_FOLDS = 10;
+
+/**
+ * The units that each fold holds out. `canonicalOrder` lists the units in an order that depends on
+ * their content alone, so that shuffled folds do not depend on the order in which they were given.
+ */
+export function makeFolds(
+  units: number,
+  options: FoldOptions,
+  canonicalOrder: () => number[] = () => range(units),
+): number[][] {
+  if (units < 2) throw insufficientData("Cross-validation needs at least two units to split.");
+  const count = options.folds === "loo" ? units : (options.folds ?? Math.min(DEFAULT_FOLDS, units));
+  if (count > units) {
+    throw invalidOption(`folds is ${count}, but there are only ${units} units to split.`);
+  }
+  const inOrder = options.foldOrder === "contiguous" || count === units;
+  const order = inOrder ? range(units) : new Random(options.seed).shuffle(canonicalOrder());
+  // These are the blocks of R's cut(1:n, count).
+  const boundary = (k: number): number => (k === 0 ? 0 : Math.floor((k * (units - 1)) / count) + 1);
+  return range(count).map((k) => order.slice(boundary(k), boundary(k + 1)));
+}
+
+/** The units that a fold trains on, ascending. */
+export function complement(units: number, heldOut: readonly number[]): number[] {
+  const isHeldOut = new Set(heldOut);
+  return range(units).filter((unit) => !isHeldOut.has(unit));
+}

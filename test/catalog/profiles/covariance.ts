@@ -1,0 +1,3 @@
+export default {
+  exempt: { regularises: "The sample covariance is singular when n ≤ p, and shrinks nothing." },
+};
