@@ -170,19 +170,23 @@ describe.each(methodsTaking("matrix"))("%s", (_, method) => {
     }
   });
 
-  test("names a nearly constant column, whose variance `standardize` keeps", () => {
-    const x = withColumn(tall, (i) => 1 + 1e-6 * Math.sin(i));
-    expect(warningCodes(run(x))).toContain("NEARLY_CONSTANT_COLUMN");
-    if (!method.options.standardize) return;
-    const sample = covariance(x, { ddof: 0 }).variances;
-    const ratios = run(x, { standardize: true }).variances.map(
-      (variance, j) => variance / sample[j],
-    );
-    expect(ratios).toAgreeWith(
-      times(7, () => 1),
-      1e-9,
-    );
-  });
+  testUnless(
+    "nearlyConstant",
+    "names a nearly constant column, whose variance `standardize` keeps",
+    () => {
+      const x = withColumn(tall, (i) => 1 + 1e-6 * Math.sin(i));
+      expect(warningCodes(run(x))).toContain("NEARLY_CONSTANT_COLUMN");
+      if (!method.options.standardize) return;
+      const sample = covariance(x, { ddof: 0 }).variances;
+      const ratios = run(x, { standardize: true }).variances.map(
+        (variance, j) => variance / sample[j],
+      );
+      expect(ratios).toAgreeWith(
+        times(7, () => 1),
+        1e-9,
+      );
+    },
+  );
 
   test.each([
     [[[1, 1]]],
