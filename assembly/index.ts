@@ -1,6 +1,8 @@
 // The module's exports, by subject. Kernels take addresses, sizes and scratch, and never allocate;
 // the size of a kernel's scratch, in doubles, is given by the `…Scratch` function beside it.
 export * from "./blas/index";
+export * from "./cluster/index";
 export { sortScratch, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
 export { sumDeviations } from "./moments/mean";
+export * from "./optimize/index";

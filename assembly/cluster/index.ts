@@ -1,0 +1,2 @@
+export { normalizeLogRows, sumColumnsByGroup } from "./groups";
+export { assignToCentres, moveCentres } from "./k-means";

@@ -1,0 +1,2 @@
+export { graphicalLassoSweep, precisionFromRegressions } from "./graphical-lasso";
+export { lasso, lassoScratch } from "./lasso";

@@ -1,0 +1,108 @@
+// The lasso in covariance form, by coordinate descent (Friedman, Hastie and Tibshirani, 2010).
+import { addScaled } from "../blas/vector";
+import { CONVERGED, NOT_CONVERGED } from "../core/constants";
+import { at, copy, Doubles, get, getInt, Integers, put, putInt } from "../core/memory";
+
+const MAX_SWEEPS: i32 = 20000;
+
+export function lassoScratch(p: i32): i32 {
+  return p * (p + 3);
+}
+
+/**
+ * Minimises ½bᵀAb − sᵀb + penalty·‖b‖₁ from the b given, for a contiguous symmetric A with a
+ * positive diagonal. Coordinate `skip` (or none, for −1) stays zero. Leaves s − Ab in `residual`.
+ * It has converged when no step |Δbⱼ|·√Aⱼⱼ exceeds `tolerance`.
+ */
+export function lasso(
+  p: i32,
+  a: Doubles,
+  s: Doubles,
+  penalty: f64,
+  skip: i32,
+  tolerance: f64,
+  b: Doubles,
+  residual: Doubles,
+  scratch: Doubles,
+): i32 {
+  const active: Integers = scratch;
+  for (let sweeps = 0; sweeps < MAX_SWEEPS; ) {
+    updateResidual(p, a, s, b, residual);
+    let count = 0;
+    let entering = false;
+    for (let j = 0; j < p; j++) {
+      const excess = abs(get(residual, j)) - penalty;
+      if (get(b, j) === 0) {
+        if (excess <= 0 || j === skip) continue;
+        if (excess > tolerance * sqrt(get(a, j * (p + 1)))) entering = true;
+      }
+      putInt(active, count++, j);
+    }
+    if (count === 0 || (sweeps > 0 && !entering)) return CONVERGED;
+    const budget = MAX_SWEEPS - sweeps;
+    // biome-ignore format: one operand a line
+    sweeps += solveActive(
+      p, a, count, active,
+      penalty, tolerance, budget,
+      b, residual, at(scratch, p),
+    );
+  }
+  updateResidual(p, a, s, b, residual);
+  return NOT_CONVERGED;
+}
+
+function updateResidual(p: i32, a: Doubles, s: Doubles, b: Doubles, residual: Doubles): void {
+  copy(p, s, residual);
+  for (let j = 0; j < p; j++) {
+    if (get(b, j) !== 0) addScaled(p, -get(b, j), at(a, j * p), residual);
+  }
+}
+
+/** Solves for the active coordinates on a packed copy, where a step costs `count` and not p. */
+function solveActive(
+  p: i32,
+  a: Doubles,
+  count: i32,
+  active: Integers,
+  penalty: f64,
+  tolerance: f64,
+  budget: i32,
+  b: Doubles,
+  residual: Doubles,
+  scratch: Doubles,
+): i32 {
+  const packedB = scratch;
+  const packedResidual = at(packedB, count);
+  const packedA = at(packedResidual, count);
+  for (let k = 0; k < count; k++) {
+    const j = getInt(active, k);
+    put(packedB, k, get(b, j));
+    put(packedResidual, k, get(residual, j));
+    const source = at(a, j * p);
+    const target = at(packedA, k * count);
+    for (let m = 0; m < count; m++) put(target, m, get(source, getInt(active, m)));
+  }
+  let sweeps = 1;
+  const limit = tolerance * tolerance;
+  while (sweep(count, packedA, penalty, packedB, packedResidual) > limit && sweeps < budget)
+    sweeps++;
+  for (let k = 0; k < count; k++) put(b, getInt(active, k), get(packedB, k));
+  return sweeps;
+}
+
+/** bⱼ ← soft(rⱼ + Aⱼⱼbⱼ, penalty)/Aⱼⱼ for each j in turn. Returns the largest Aⱼⱼ·Δbⱼ². */
+function sweep(n: i32, a: Doubles, penalty: f64, b: Doubles, residual: Doubles): f64 {
+  let largest = 0.0;
+  for (let j = 0; j < n; j++) {
+    const row = at(a, j * n);
+    const curvature = get(row, j);
+    const pull = get(residual, j) + curvature * get(b, j);
+    const next = abs(pull) > penalty ? (pull - copysign(penalty, pull)) / curvature : 0;
+    const step = next - get(b, j);
+    if (step === 0) continue;
+    put(b, j, next);
+    addScaled(n, -step, row, residual);
+    largest = max(largest, curvature * step * step);
+  }
+  return largest;
+}

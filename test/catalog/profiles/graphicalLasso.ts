@@ -1,0 +1,3 @@
+export default {
+  exempt: { wide: "The graphical lasso iterates on p × p matrices, and refuses a larger job." },
+};
