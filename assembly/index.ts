@@ -6,3 +6,4 @@ export { sortScratch, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
 export { sumDeviations } from "./moments/mean";
 export * from "./optimize/index";
+export * from "./spline/index";

@@ -3,3 +3,4 @@ export * from "./catalog/index.js";
 export * from "./data/index.js";
 export * from "./matrix/index.js";
 export * from "./numeric/index.js";
+export * from "./smoothing/spline/index.js";

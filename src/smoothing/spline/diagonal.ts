@@ -1,0 +1,114 @@
+// Simultaneous diagonalisation of a normal matrix G and a penalty P (Demmler and Reinsch, 1975).
+// Afterwards each λ costs O(size) to score, and O(size²) to solve.
+import { symmetricEigen } from "../../../bindings/eigen.js";
+import { addScaled, scale, transposed } from "../../../bindings/entries.js";
+import {
+  factorCholesky,
+  solveLower,
+  solveLowerRows,
+  solveLowerTransposed,
+} from "../../../bindings/factor.js";
+import { mirrorLower } from "../../../bindings/products.js";
+import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
+import { tabulate } from "../../data/arrays.js";
+import type { Matrix } from "../../data/matrix.js";
+import { bandToDense } from "../../numeric/banded.js";
+import type { Penalty } from "./equations.js";
+
+/** TᵀGT = diag(data) and TᵀPT = diag(roughness), from the roughest direction to the smoothest. */
+export interface Diagonalised {
+  /** T, size × size. */
+  readonly transform: Matrix;
+  /** From 0, where the data say nothing, to 1. */
+  readonly data: Float64Array;
+  /** Exactly 0 on the penalty's null space. */
+  readonly roughness: Float64Array;
+}
+
+/** A fit's size and error at one λ. */
+export interface FitSummary {
+  /** The trace of the hat matrix. */
+  readonly degreesOfFreedom: number;
+  /** yᵀWy less the residual sum of squares. */
+  readonly explained: number;
+  /** yᵀWy less the minimum of the penalised objective. */
+  readonly explainedNet: number;
+  /** log det(G + λP), up to a constant. */
+  readonly logDeterminant: number;
+}
+
+/** Below this, a share of the data's or the penalty's weight is rounding. */
+const NEGLIGIBLE = 1e-12;
+
+/** The λ at which G and λP have the same trace. */
+export function balancingLambda(gram: Matrix, penalty: Matrix): number {
+  const trace = ({ rows, cols, data }: Matrix): number => {
+    let total = 0;
+    for (let i = 1; i <= rows; i++) total += data[i * cols - 1];
+    return total;
+  };
+  return trace(gram) / trace(penalty);
+}
+
+/**
+ * Either matrix may be singular, so their balanced sum is factored: with G + κP = LLᵀ and
+ * L⁻¹κPL⁻ᵀ = U·diag(p)·Uᵀ, T is L⁻ᵀU. Undefined when the data do not determine the free functions.
+ */
+export function diagonalise(gram: Matrix, { band, nullity }: Penalty): Diagonalised | undefined {
+  const size = gram.rows;
+  requireMemory(8 * size * size, `A spline fit with ${size} coefficients`, "Lower knots.");
+  const balance = balancingLambda(gram, band);
+  return withWorkspace((workspace) => {
+    const penalty = scale(workspace.matrixFrom(bandToDense(band)), balance);
+    const factor = addScaled(workspace.matrixFrom(bandToDense(gram)), penalty);
+    const diagonal = factor.diagonal().toArray();
+    if (factorCholesky(factor) >= 0) return undefined;
+    const pivots = factor.diagonal().toArray();
+    if (pivots.some((pivot, k) => pivot ** 2 < NEGLIGIBLE * diagonal[k])) return undefined;
+
+    const whitened = mirrorLower(solveLowerRows(factor, solveLower(factor, penalty)));
+    const { values, vectors } = symmetricEigen(workspace, whitened);
+    const shares = tabulate(size, (k) => {
+      if (k >= size - nullity) return 0;
+      return values[k] > 1 - NEGLIGIBLE ? 1 : Math.max(values[k], Number.EPSILON);
+    });
+    return {
+      transform: solveLowerTransposed(factor, transposed(workspace, vectors)).toMatrix(),
+      data: shares.map((share) => 1 - share),
+      roughness: shares.map((share) => share / balance),
+    };
+  });
+}
+
+/** The factors that turn TᵀXᵀWy into T⁻¹θ: 1/(data + λ·roughness), or 0 where there are no data. */
+export function gains({ data, roughness }: Diagonalised, lambda: number): Float64Array {
+  return data.map((share, k) => (share > 0 ? 1 / (share + lambda * roughness[k]) : 0));
+}
+
+/** `energy` holds the squares of TᵀXᵀWy, or their sums over many responses on one design. */
+export function summarise(
+  { data, roughness }: Diagonalised,
+  energy: Float64Array,
+  lambda: number,
+): FitSummary {
+  let [degreesOfFreedom, explained, explainedNet, logDeterminant] = [0, 0, 0, 0];
+  for (let k = 0; k < data.length; k++) {
+    const total = data[k] + lambda * roughness[k];
+    logDeterminant += Math.log(total);
+    if (data[k] === 0) continue;
+    degreesOfFreedom += data[k] / total;
+    explainedNet += energy[k] / total;
+    explained += (energy[k] / total) * (2 - data[k] / total);
+  }
+  return { degreesOfFreedom, explained, explainedNet, logDeterminant };
+}
+
+/** From a λ that hardly shrinks what the data determine, to one that leaves the free functions. */
+export function lambdaRange({ data, roughness }: Diagonalised): [number, number] {
+  // Direction k is halved at λ = dataₖ/roughnessₖ, which ascends with k.
+  const halving = data
+    .map((share, k) => (share > 1e-6 ? share / roughness[k] : Infinity))
+    .filter(Number.isFinite);
+  if (halving.length === 0) return [1 / roughness[0], 1 / roughness[0]];
+  return [halving[0] / 1e3, halving[halving.length - 1] * 1e3];
+}

@@ -1,0 +1,55 @@
+import { addScaled } from "../../../bindings/entries.js";
+import { bandQuadratic } from "../../../bindings/spline.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
+import type { Matrix } from "../../data/matrix.js";
+
+/**
+ * All that weighted least squares needs of its data. Those of disjoint data add, so a fold is a
+ * subtraction and a resampling weight a factor. Responses should be scaled to about 1 beforehand.
+ */
+export interface NormalEquations {
+  /** XᵀWX, as a band. That of a surface has full width. */
+  readonly gram: Matrix;
+  /** XᵀWy */
+  readonly moments: Float64Array;
+  /** yᵀWy */
+  readonly squares: number;
+  /** The responses of positive weight. */
+  readonly count: number;
+}
+
+/** The quadratic form θᵀPθ. */
+export interface Penalty {
+  /** P, as a band. */
+  readonly band: Matrix;
+  /** The dimension of the functions that it leaves free. */
+  readonly nullity: number;
+}
+
+/** a + factor·b */
+export function addEquations(a: NormalEquations, b: NormalEquations, factor = 1): NormalEquations {
+  return {
+    gram: withWorkspace((scope) =>
+      addScaled(scope.matrixFrom(a.gram), scope.matrixFrom(b.gram), factor).toMatrix(),
+    ),
+    moments: a.moments.map((value, k) => value + factor * b.moments[k]),
+    squares: a.squares + factor * b.squares,
+    count: a.count + factor * b.count,
+  };
+}
+
+export function sumEquations(parts: readonly NormalEquations[]): NormalEquations {
+  return parts.reduce((total, part) => addEquations(total, part));
+}
+
+/** The weighted residual sum of squares of any coefficients: yᵀWy − 2θᵀXᵀWy + θᵀXᵀWXθ. */
+export function residualSquares(equations: NormalEquations, coefficients: Float64Array): number {
+  let linear = 0;
+  for (let k = 0; k < coefficients.length; k++) linear += coefficients[k] * equations.moments[k];
+  return equations.squares - 2 * linear + quadraticForm(equations.gram, coefficients);
+}
+
+/** xᵀAx for a band A. */
+export function quadraticForm(band: Matrix, x: Float64Array): number {
+  return withWorkspace((scope) => bandQuadratic(scope.matrixFrom(band), scope.vectorFrom(x)));
+}

@@ -1,0 +1,94 @@
+// Solves (G + λP)θ = XᵀWy at many λ.
+import { addScaled, columnDots } from "../../../bindings/entries.js";
+import {
+  factorBandedCholesky,
+  solveBandedLower,
+  solveBandedLowerTransposed,
+} from "../../../bindings/factor.js";
+import { product } from "../../../bindings/products.js";
+import { bandQuadratic, invertBand } from "../../../bindings/spline.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
+import { sum } from "../../data/arrays.js";
+import { widenBand } from "./bands.js";
+import {
+  balancingLambda,
+  diagonalise,
+  type FitSummary,
+  gains,
+  lambdaRange,
+  summarise,
+} from "./diagonal.js";
+import type { NormalEquations, Penalty } from "./equations.js";
+
+/** Its answers are NaN at a λ for which the system is singular to rounding. */
+export interface Solver {
+  /** The values of λ worth searching. */
+  readonly range: readonly [number, number];
+  coefficients(lambda: number): Float64Array;
+  summary(lambda: number): FitSummary;
+}
+
+/** Past this size, factoring a narrow band at every λ beats diagonalising once. */
+const LARGEST_DIAGONALISED = 64;
+
+/** Undefined when the data do not determine the functions that the penalty leaves free. */
+export function prepareSolver(equations: NormalEquations, penalty: Penalty): Solver | undefined {
+  const { rows, cols } = equations.gram;
+  const isBanded = rows > LARGEST_DIAGONALISED && cols < rows;
+  return isBanded ? bandedSolver(equations, penalty) : diagonalSolver(equations, penalty);
+}
+
+function diagonalSolver({ gram, moments }: NormalEquations, penalty: Penalty): Solver | undefined {
+  const system = diagonalise(gram, penalty);
+  if (!system) return undefined;
+  const { transform } = system;
+  const rotated = withWorkspace((scope) =>
+    product(scope, scope.vectorFrom(moments), scope.matrixFrom(transform)).toArray(),
+  );
+  const energy = rotated.map((value) => value * value);
+  return {
+    range: lambdaRange(system),
+    summary: (lambda) => summarise(system, energy, lambda),
+    coefficients: (lambda) =>
+      withWorkspace((scope) => {
+        const shrunk = scope.vectorFrom(gains(system, lambda).map((gain, k) => gain * rotated[k]));
+        return product(scope, shrunk, scope.matrixFrom(transform).T).toArray();
+      }),
+  };
+}
+
+function bandedSolver(equations: NormalEquations, penalty: Penalty): Solver | undefined {
+  const width = Math.max(equations.gram.cols, penalty.band.cols);
+  const [gram, band] = [widenBand(equations.gram, width), widenBand(penalty.band, width)];
+  const solve = (lambda: number): FitSummary & { coefficients: Float64Array } =>
+    withWorkspace((scope) => {
+      const g = scope.matrixFrom(gram);
+      const factor = addScaled(scope.matrixFrom(gram), scope.matrixFrom(band), lambda);
+      const theta = scope.matrix(gram.rows, 1).set(equations.moments);
+      if (factorBandedCholesky(factor) >= 0) factor.view().fill(Number.NaN);
+      const [explainedNet] = columnDots(solveBandedLower(factor, theta));
+      solveBandedLowerTransposed(factor, theta);
+      // The trace of (G + λP)⁻¹G needs the inverse only within the band.
+      const traces = columnDots(invertBand(scope, factor), g);
+      return {
+        coefficients: theta.toArray(),
+        degreesOfFreedom: 2 * sum(traces) - traces[width - 1],
+        explained: 2 * explainedNet - bandQuadratic(g, theta),
+        explainedNet,
+        logDeterminant:
+          2 *
+          sum(
+            factor
+              .columnRange(width - 1, width)
+              .toArray()
+              .map(Math.log),
+          ),
+      };
+    });
+  const balance = balancingLambda(gram, band);
+  // Each free function that the data determine adds exactly 1 to the degrees of freedom.
+  if (!(solve(balance).degreesOfFreedom > penalty.nullity - 1e-6)) return undefined;
+  // Past the upper end, G is lost in the rounding of λP.
+  const range = [balance * 1e-5, balance * Math.min(gram.rows ** 4 * 10, 1e11)] as const;
+  return { range, summary: solve, coefficients: (lambda) => solve(lambda).coefficients };
+}
