@@ -7,3 +7,4 @@ export * from "./decompose/index";
 export { sumDeviations } from "./moments/mean";
 export * from "./optimize/index";
 export * from "./spline/index";
+export * from "./shrink/index";

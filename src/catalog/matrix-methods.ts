@@ -3,6 +3,7 @@ import {
   blockCorrelationOptions,
 } from "../matrix/block-correlation/block-correlation.js";
 import { BlockCorrelationFit } from "../matrix/block-correlation/fit.js";
+import { CernnFit, cernn, cernnOptions } from "../matrix/cernn/cernn.js";
 import { CondregFit, condreg, condregOptions } from "../matrix/condreg/condreg.js";
 import { covariance, covarianceOptions } from "../matrix/covariance.js";
 import { reviveCovariance } from "../matrix/covariance-fit.js";
@@ -11,6 +12,11 @@ import {
   graphicalLasso,
   graphicalLassoOptions,
 } from "../matrix/graphical-lasso/graphical-lasso.js";
+import { LinearShrinkageFit } from "../matrix/linear-shrinkage/fit.js";
+import { ledoitWolf, ledoitWolfOptions } from "../matrix/linear-shrinkage/ledoit-wolf.js";
+import { oas, oasOptions } from "../matrix/linear-shrinkage/oas.js";
+import { LogMeFit, logMe, logMeOptions } from "../matrix/log-me/log-me.js";
+import { nonlinearShrinkage, nonlinearShrinkageOptions } from "../matrix/nonlinear-shrinkage.js";
 import type { Method } from "./method.js";
 
 export const matrixMethods: readonly Method[] = [
@@ -45,5 +51,45 @@ export const matrixMethods: readonly Method[] = [
     options: blockCorrelationOptions,
     fit: blockCorrelation,
     revive: (saved) => BlockCorrelationFit.revive(saved),
+  },
+  {
+    name: "cernn",
+    summary: "covariance shrunk by nuclear-norm penalties",
+    input: "matrix",
+    options: cernnOptions,
+    fit: cernn,
+    revive: (saved) => CernnFit.revive(saved),
+  },
+  {
+    name: "logMe",
+    summary: "covariance with a penalty on its logarithm",
+    input: "matrix",
+    options: logMeOptions,
+    fit: logMe,
+    revive: (saved) => LogMeFit.revive(saved),
+  },
+  {
+    name: "ledoitWolf",
+    summary: "linear shrinkage of the covariance towards a target",
+    input: "matrix",
+    options: ledoitWolfOptions,
+    fit: ledoitWolf,
+    revive: (saved) => LinearShrinkageFit.revive(saved),
+  },
+  {
+    name: "oas",
+    summary: "oracle approximating shrinkage, for Gaussian rows",
+    input: "matrix",
+    options: oasOptions,
+    fit: oas,
+    revive: (saved) => LinearShrinkageFit.revive(saved),
+  },
+  {
+    name: "nonlinearShrinkage",
+    summary: "quadratic-inverse shrinkage of the eigenvalues",
+    input: "matrix",
+    options: nonlinearShrinkageOptions,
+    fit: nonlinearShrinkage,
+    revive: reviveCovariance,
   },
 ];

@@ -51,3 +51,9 @@ export function saturationWarning(choice: string): Warning {
     "sample's structure. The data may have none to find, or too few rows to show it.";
   return { code: "SATURATED_SHRINKAGE", message };
 }
+
+/** A warning, or none, that an estimate meant to be invertible is not; `advice` says why. */
+export function singularWarnings(isSingular: boolean, advice: string): Warning[] {
+  if (!isSingular) return [];
+  return [{ code: "SINGULAR_ESTIMATE", message: `The estimate is singular. ${advice}` }];
+}

@@ -1,10 +1,29 @@
 // The engine of the estimators that keep the sample eigenvectors and change the eigenvalues. Such
 // an estimator is a map from a spectrum and one parameter to new eigenvalues.
+import type { Block } from "../../bindings/block.js";
+import { symmetricEigen } from "../../bindings/eigen.js";
+import { copyInto, orientRows } from "../../bindings/entries.js";
+import { product } from "../../bindings/products.js";
+import { withWorkspace } from "../../bindings/workspace.js";
 import { sum } from "../data/arrays.js";
-import { type Searched, type SearchSettings, searchGrid } from "../numeric/search.js";
+import type { Tuned, Warning } from "../data/fit.js";
+import { formatNumber } from "../data/text.js";
+import {
+  boundaryWarnings,
+  type Searched,
+  type SearchSettings,
+  searchGrid,
+} from "../numeric/search.js";
+import { saturationWarning } from "./diagnostics.js";
 import { SpectralForm } from "./forms/spectral.js";
-import type { HeldOutSpectrum, Spectrum } from "./held-out.js";
-import type { PrincipalAxes } from "./principal-axes.js";
+import {
+  foldSpectra,
+  type HeldOutOptions,
+  type HeldOutSpectrum,
+  heldOutRule,
+  type Spectrum,
+} from "./held-out.js";
+import { type PrincipalAxes, rankTolerance } from "./principal-axes.js";
 import type { Sample } from "./sample.js";
 
 export interface MappedEigenvalues {
@@ -28,6 +47,34 @@ export function mappedForm(
   { values, floor }: MappedEigenvalues,
 ): SpectralForm {
   return new SpectralForm(values, axes.vectors.toMatrix(), floor);
+}
+
+/** Applies one function to the positive eigenvalues and to zero. */
+export function mapEigenvalues(
+  values: Float64Array,
+  shrink: (eigenvalue: number) => number,
+): MappedEigenvalues {
+  return { values: values.map(shrink), floor: shrink(0) };
+}
+
+/** The columns of a basis that are rotated at a time, so that no second copy of it is needed. */
+const PANEL = 1024;
+
+/**
+ * The form of Bᵀ·core·B + floor·I, for orthonormal rows B (the identity, if there are none). Both
+ * blocks are destroyed. Eigenvalues that are zero to rounding become exactly zero.
+ */
+export function formOfCore(core: Block, basis: Block | undefined, floor: number): SpectralForm {
+  return withWorkspace((workspace) => {
+    const { values, vectors } = symmetricEigen(workspace, core);
+    for (let first = 0; basis && first < basis.cols; first += PANEL) {
+      const panel = basis.columnRange(first, Math.min(first + PANEL, basis.cols));
+      withWorkspace((scope) => copyInto(panel, product(scope, vectors, panel)));
+    }
+    const tolerance = rankTolerance(values[0] + floor, values.length);
+    const shifted = values.map((value) => (value + floor > tolerance ? value + floor : 0));
+    return new SpectralForm(shifted, (basis ? orientRows(basis) : vectors).toMatrix(), floor);
+  });
 }
 
 /** The loss of any map, in O(r) for each parameter. */
@@ -62,4 +109,28 @@ export function selectByHeldOutLoss(
   const constant = sample.p * (Math.log(2 * Math.PI) + 2 * Math.log(sample.unit));
   const scores = search.scores.map((loss) => (loss / rows + constant) / 2);
   return { ...winner, search: { ...search, scores } };
+}
+
+/** A map's penalty by held-out loss: among the user's candidates, or a grid that is then refined. */
+export function selectPenalty(
+  sample: Sample,
+  axes: PrincipalAxes,
+  map: EigenvalueMap,
+  defaultGrid: () => Float64Array,
+  options: HeldOutOptions & { candidates?: ArrayLike<number> },
+): Searched {
+  const { candidates } = options;
+  const folds = foldSpectra(sample, axes, options);
+  const settings = { rule: heldOutRule(sample, folds), refinements: candidates ? 0 : 2 };
+  const lossOf = (fold: HeldOutSpectrum): FoldLoss => foldLoss(fold, map);
+  return selectByHeldOutLoss(sample, folds, lossOf, candidates ?? defaultGrid(), settings);
+}
+
+/** For a searched penalty. Past the largest default candidate, the estimate barely changes. */
+export function penaltyWarnings(lambda: Tuned, p: number, isDefaultGrid: boolean): Warning[] {
+  if (p === 1) return [];
+  if (isDefaultGrid && lambda.value === lambda.search?.candidates.at(-1)) {
+    return [saturationWarning(`lambda = ${formatNumber(lambda.value)}`)];
+  }
+  return boundaryWarnings("lambda", lambda);
 }

@@ -11,12 +11,29 @@ import {
   sumDeviations,
 } from "../../bindings/entries.js";
 import { addProduct, product, symmetricProduct } from "../../bindings/products.js";
-import { withWorkspace } from "../../bindings/workspace.js";
+import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { range, sum } from "../data/arrays.js";
-import { insufficientData } from "../data/errors.js";
-import type { FoldOptions } from "../numeric/folds.js";
+import { insufficientData, invalidInput } from "../data/errors.js";
+import { type MatrixInput, readMatrix, uploadFinite } from "../data/matrix.js";
+import type { OptionTable } from "../data/options.js";
+import { counted } from "../data/text.js";
+import { type FoldOptions, foldOptions } from "../numeric/folds.js";
 import { axesOfMatrix, numericalRank, type PrincipalAxes } from "./principal-axes.js";
 import { foldsOfRows, rowsOf, type Sample } from "./sample.js";
+
+export interface ValidationOptions {
+  /** Further rows of the same variables, to tune on. They do not enter the estimate. */
+  validation?: MatrixInput;
+}
+
+/** Tuning is by cross-validation, unless there is a validation set. */
+export interface HeldOutOptions extends FoldOptions, ValidationOptions {}
+
+export const validationOptions: OptionTable<ValidationOptions> = {
+  validation: { accepts: [{ type: "custom", expected: "a matrix" }], help: "rows to tune on" },
+};
+
+export const heldOutOptions: OptionTable<HeldOutOptions> = { ...foldOptions, ...validationOptions };
 
 /** The eigenvalues of a sample covariance with divisor n. */
 export interface Spectrum {
@@ -39,8 +56,14 @@ export interface HeldOutSpectrum extends Spectrum {
 export function foldSpectra(
   sample: Sample,
   axes: PrincipalAxes,
-  options: FoldOptions,
+  options: HeldOutOptions,
 ): HeldOutSpectrum[] {
+  const { validation } = options;
+  if (validation) {
+    return withWorkspace((scope) => [
+      heldOutSpectrum(sample.n, sample.p, axes, validationRows(scope, sample, validation)),
+    ]);
+  }
   const rows = rowsOf(sample, "Cross-validation");
   const tooFew =
     "There are too few distinct rows to cross-validate. Give the tuning value yourself.";
@@ -53,6 +76,22 @@ export function foldSpectra(
   const usable = spectra.filter((spectrum) => spectrum.values.length > 0);
   if (usable.length === 0) throw insufficientData(tooFew);
   return usable;
+}
+
+/** The name that `tuning` gives to a choice made on these folds. */
+export function heldOutRule({ n }: Sample, folds: readonly Spectrum[]): string {
+  if (folds[0].n === n) return "validation";
+  return folds.every((fold) => fold.n === n - 1) ? "loo" : "cv";
+}
+
+/** A validation set in working units, centred on the sample's mean. */
+export function validationRows(workspace: Workspace, sample: Sample, input: MatrixInput): Block {
+  const matrix = readMatrix(input, "validation");
+  if (matrix.cols !== sample.p) {
+    const columns = counted(matrix.cols, "column");
+    throw invalidInput(`validation has ${columns}, but the data have ${sample.p}.`);
+  }
+  return sample.transform(uploadFinite(workspace, matrix, "validation"));
 }
 
 /** The spectrum of a training set with these axes, against centred held-out rows. */

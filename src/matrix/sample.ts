@@ -76,7 +76,7 @@ export const sampleOptions: OptionTable<SampleOptions> = {
   ...missingOptions,
 };
 
-/** The data in working units, where `unit` stands for 1. An estimator leaves its blocks unchanged. */
+/** The data in working units, where `unit` stands for 1. Shared steps leave its blocks unchanged. */
 export interface Sample {
   readonly n: number;
   readonly p: number;

@@ -1,11 +1,11 @@
 import { given, type Tuned, type Warning } from "../../data/fit.js";
 import { checkOptions, type OptionTable } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
-import { foldOptions } from "../../numeric/folds.js";
 import { boundaryWarnings } from "../../numeric/search.js";
 import { CovarianceFit, type CovarianceParts, readCovarianceParts } from "../covariance-fit.js";
 import { saturationWarning } from "../diagnostics.js";
 import { mappedForm } from "../eigenvalue-map.js";
+import { heldOutOptions } from "../held-out.js";
 import {
   estimateFromSample,
   type SampleInput,
@@ -39,7 +39,7 @@ export const condregOptions: OptionTable<CondregOptions> = {
     accepts: [{ type: "choice", of: ["forward", "backward"] }],
     help: "the end from which the path is traced",
   },
-  ...foldOptions,
+  ...heldOutOptions,
   ...sampleOptions,
 };
 
@@ -48,7 +48,7 @@ export const condregOptions: OptionTable<CondregOptions> = {
  * 2013). It keeps the eigenvectors of S = XᵀX/n and clips the eigenvalues to [U/κ, U], so it can
  * be inverted even when p > n.
  *
- * @param data n × p, one observation a row; or its moments, with `kappa` given.
+ * @param data n × p, one observation a row; or its moments, with `kappa` or `validation` given.
  * @example
  * const risk = condreg(returns);
  * risk.kappa; // chosen by 10-fold cross-validation

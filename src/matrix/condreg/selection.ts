@@ -1,14 +1,18 @@
 // Chooses CondReg's κ by cross-validation.
 import { countLeading, extent, logGrid, prefixSums, suffixSums } from "../../data/arrays.js";
-import type { FoldOptions } from "../../numeric/folds.js";
 import type { Searched } from "../../numeric/search.js";
 import { type FoldLoss, selectByHeldOutLoss } from "../eigenvalue-map.js";
-import { foldSpectra, type HeldOutSpectrum } from "../held-out.js";
+import {
+  foldSpectra,
+  type HeldOutOptions,
+  type HeldOutSpectrum,
+  heldOutRule,
+} from "../held-out.js";
 import { type PrincipalAxes, rankTolerance } from "../principal-axes.js";
 import type { Sample } from "../sample.js";
 import { type CondregPath, ceilingAt, forwardPath } from "./path.js";
 
-export interface KappaSearchOptions extends FoldOptions {
+export interface KappaSearchOptions extends HeldOutOptions {
   /**
    * The values of κ to try: a list, or `"knots"` for those of the path. By default the knots and
    * a logarithmic grid, refined around the best.
@@ -26,7 +30,7 @@ export function selectKappa(
 ): Searched {
   const folds = foldSpectra(sample, axes, options);
   const { candidates } = options;
-  const rule = folds[0].n === sample.n - 1 ? "loo" : "cv";
+  const rule = heldOutRule(sample, folds);
   if (candidates) {
     const list = candidates === "knots" ? path.kappa : candidates;
     return selectByHeldOutLoss(sample, folds, clippedLoss, list, { rule });

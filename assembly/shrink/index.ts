@@ -1,0 +1,1 @@
+export { pairSums } from "./pair-sums";
