@@ -6,5 +6,5 @@ export { sortScratch, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
 export { sumDeviations } from "./moments/mean";
 export * from "./optimize/index";
-export * from "./spline/index";
 export * from "./shrink/index";
+export * from "./spline/index";

@@ -16,7 +16,13 @@ import { LinearShrinkageFit } from "../matrix/linear-shrinkage/fit.js";
 import { ledoitWolf, ledoitWolfOptions } from "../matrix/linear-shrinkage/ledoit-wolf.js";
 import { oas, oasOptions } from "../matrix/linear-shrinkage/oas.js";
 import { LogMeFit, logMe, logMeOptions } from "../matrix/log-me/log-me.js";
+import { NercomeFit, nercome, nercomeOptions } from "../matrix/nercome/nercome.js";
 import { nonlinearShrinkage, nonlinearShrinkageOptions } from "../matrix/nonlinear-shrinkage.js";
+import {
+  estimateCovariance,
+  estimateCovarianceOptions,
+} from "../matrix/selection/estimate-covariance.js";
+import { SelectedCovarianceFit } from "../matrix/selection/fit.js";
 import type { Method } from "./method.js";
 
 export const matrixMethods: readonly Method[] = [
@@ -91,5 +97,21 @@ export const matrixMethods: readonly Method[] = [
     options: nonlinearShrinkageOptions,
     fit: nonlinearShrinkage,
     revive: reviveCovariance,
+  },
+  {
+    name: "nercome",
+    summary: "covariance regularised by sample splitting",
+    input: "matrix",
+    options: nercomeOptions,
+    fit: nercome,
+    revive: (saved) => NercomeFit.revive(saved),
+  },
+  {
+    name: "estimateCovariance",
+    summary: "the covariance estimator that does best on held-out rows",
+    input: "matrix",
+    options: estimateCovarianceOptions,
+    fit: estimateCovariance,
+    revive: (saved) => SelectedCovarianceFit.revive(saved),
   },
 ];

@@ -21,5 +21,12 @@ export { type OasOptions, oas } from "./linear-shrinkage/oas.js";
 export { LogMeFit, type LogMeOptions, logMe } from "./log-me/log-me.js";
 export { covarianceLoss, efficiencyLoss, idealCovariance, type Loss } from "./losses.js";
 export { type DivisorOptions, Moments, type WeightOptions } from "./moments.js";
+export { NercomeFit, type NercomeOptions, nercome } from "./nercome/nercome.js";
 export { type NonlinearShrinkageOptions, nonlinearShrinkage } from "./nonlinear-shrinkage.js";
 export type { CovarianceSummary, SampleInput, SampleOptions } from "./sample.js";
+export type { EstimatorName } from "./selection/candidates.js";
+export {
+  type EstimateCovarianceOptions,
+  estimateCovariance,
+} from "./selection/estimate-covariance.js";
+export { type EstimatorScore, SelectedCovarianceFit } from "./selection/fit.js";

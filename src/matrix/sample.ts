@@ -193,7 +193,12 @@ interface Loaded extends Pick<Sample, "n" | "unit" | "columnNames" | "source"> {
   readonly warnings: readonly Warning[];
 }
 
-function loadRows(workspace: Workspace, input: NamedMatrix, options: SampleOptions): Loaded {
+/** The complete, centred rows, divided by their unit. */
+export function loadRows(
+  workspace: Workspace,
+  input: NamedMatrix,
+  options: SampleOptions,
+): Loaded & { readonly source: { readonly rows: Block } } {
   const { center = true } = options;
   const { matrix, hasGaps, warnings } = screenRows(input, options);
   const { rows: n, cols: p, columnNames } = matrix;

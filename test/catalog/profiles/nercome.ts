@@ -1,0 +1,2 @@
+// A few splits keep the suite quick.
+export default { options: { splits: 4 } };
