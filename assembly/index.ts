@@ -2,9 +2,13 @@
 // the size of a kernel's scratch, in doubles, is given by the `…Scratch` function beside it.
 export * from "./blas/index";
 export * from "./cluster/index";
-export { sortScratch, sortWithOrder } from "./core/sort";
+export { interpolateRows } from "./core/interpolate";
+export { sortScratch, sortScratch, sortWithOrder, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
-export { sumDeviations } from "./moments/mean";
+export * from "./decompose/index";
+export { sumDeviations, sumDeviations } from "./moments/mean";
 export * from "./optimize/index";
 export * from "./shrink/index";
 export * from "./spline/index";
+export * from "./scores/index";
+export * from "./smooth/index";

@@ -1,6 +1,8 @@
 export { type InitOptions, init } from "../bindings/engine.js";
 export * from "./catalog/index.js";
 export * from "./data/index.js";
+export * from "./functional/index.js";
 export * from "./matrix/index.js";
 export * from "./numeric/index.js";
 export * from "./smoothing/spline/index.js";
+export * from "./smoothing/local/index.js";

@@ -227,6 +227,13 @@ export function designWarnings({ ids, offsets, t, missing }: Curves): Warning[] 
     .map(([count, code, noun, rest]) => ({ code, message: `${counted(count, noun)} ${rest}.` }));
 }
 
+/** The most observations of any subject. */
+export function longestCurve({ offsets }: Pick<Design, "offsets">): number {
+  let longest = 0;
+  for (let i = 1; i < offsets.length; i++) longest = Math.max(longest, offsets[i] - offsets[i - 1]);
+  return longest;
+}
+
 /** The listed subjects, in that order. One may be listed twice, as in a bootstrap. */
 export function takeSubjects(curves: Curves, subjects: readonly number[]): Curves {
   const from = curves.offsets;

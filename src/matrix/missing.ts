@@ -21,6 +21,7 @@ import {
   diagonalOf,
   entryLabel,
   firstBadEntry,
+  type Matrix,
   type NamedMatrix,
   notFinite,
   rowRange,
@@ -85,6 +86,44 @@ function isAllFinite(data: Float64Array): boolean {
   return true;
 }
 
+export interface PairwiseCovariance {
+  readonly mean: Float64Array;
+  /** In multiples of unit². It need not be positive semidefinite. */
+  readonly covariance: Matrix;
+  readonly unit: number;
+  /** The centred rows in multiples of the unit, with zeros in the gaps. */
+  readonly filled: Block;
+  /** The fewest and the most rows behind an entry. */
+  readonly fewest: number;
+  readonly most: number;
+}
+
+/** Each covariance from the rows that have both variables, about those rows' own means. */
+export function pairwiseCovariance(
+  workspace: Workspace,
+  matrix: NamedMatrix,
+  { center, ddof }: { readonly center: boolean; readonly ddof: number },
+): PairwiseCovariance {
+  const { rows: n, cols: p, data } = matrix;
+  const mean = tabulate(p, (j) => (center ? observedMean(columnOf(matrix, j)) : 0));
+  const present = workspace.matrixFrom(
+    buildMatrix(n, p, (i, j) => +!Number.isNaN(data[i * p + j])),
+  );
+  const filled = workspace.matrixFrom(buildMatrix(n, p, (i, j) => data[i * p + j] - mean[j] || 0));
+  const unit = normalize(filled);
+
+  const counts = symmetricProduct(workspace, present.T, present).toArray();
+  const [fewest, most] = extent(counts);
+  if (fewest <= Math.max(ddof, +center)) throw tooFewPairs(matrix, counts.indexOf(fewest), fewest);
+  const products = symmetricProduct(workspace, filled.T, filled).toArray();
+  const sums = product(workspace, filled.T, present, +center).toArray();
+  const covariance = buildMatrix(p, p, (j, k) => {
+    const count = counts[j * p + k];
+    return (products[j * p + k] - (sums[j * p + k] * sums[k * p + j]) / count) / (count - ddof);
+  });
+  return { mean, covariance, unit, filled, fewest, most };
+}
+
 export interface PairwiseEstimate {
   readonly mean: Float64Array;
   readonly deviations: Float64Array;
@@ -104,26 +143,16 @@ export function estimatePairwise(
   matrix: NamedMatrix,
   settings: { readonly center: boolean; readonly ddof: number; readonly maxRank: number },
 ): PairwiseEstimate {
-  const { rows: n, cols: p, data } = matrix;
-  const { center, ddof } = settings;
+  const { rows: n, cols: p } = matrix;
   requireMemory(8 * p * (p + n), `Pairwise covariances of ${p} variables`, 'Use missing: "drop".');
-  const mean = tabulate(p, (j) => (center ? observedMean(columnOf(matrix, j)) : 0));
-  const present = workspace.matrixFrom(
-    buildMatrix(n, p, (i, j) => +!Number.isNaN(data[i * p + j])),
-  );
-  const filled = workspace.matrixFrom(buildMatrix(n, p, (i, j) => data[i * p + j] - mean[j] || 0));
-  const unit = normalize(filled);
-
-  const counts = symmetricProduct(workspace, present.T, present).toArray();
-  const [fewest, most] = extent(counts);
-  if (fewest <= Math.max(ddof, +center)) throw tooFewPairs(matrix, counts.indexOf(fewest), fewest);
-  const products = symmetricProduct(workspace, filled.T, filled).toArray();
-  const sums = product(workspace, filled.T, present, +center).toArray();
-  const pairwise = buildMatrix(p, p, (j, k) => {
-    const count = counts[j * p + k];
-    return (products[j * p + k] - (sums[j * p + k] * sums[k * p + j]) / count) / (count - ddof);
-  });
-
+  const {
+    mean,
+    covariance: pairwise,
+    unit,
+    filled,
+    fewest,
+    most,
+  } = pairwiseCovariance(workspace, matrix, settings);
   const deviations = diagonalOf(pairwise).map(Math.sqrt);
   const correlation = toCorrelation(workspace.matrixFrom(pairwise), deviations);
   const { values, vectors } = symmetricEigen(workspace, correlation);

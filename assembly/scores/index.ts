@@ -1,0 +1,2 @@
+export { conditionalScores, scoreScratch } from "./conditional";
+export { integrationScores, integrationScratch } from "./integration";

@@ -1,0 +1,6 @@
+export { condense, condenseScratch } from "./chebyshev";
+export { diamondMoments, diamondScratch } from "./diamond";
+export { lineMoments, lineScratch, solveLines } from "./line";
+export { distinctTimes, poolByTime, subtractByTime } from "./pool";
+export { kernelSums, kernelSumsScratch, solvePlanes } from "./surface";
+export { surfaceError, surfaceErrorScratch } from "./surface-error";

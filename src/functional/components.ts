@@ -1,0 +1,141 @@
+// From a covariance surface to principal components, and how many of them to keep.
+import type { Block } from "../../bindings/block.js";
+import { copy, orientRows, scaleColumns, scaleRows, transposed } from "../../bindings/entries.js";
+import { withWorkspace } from "../../bindings/workspace.js";
+import { countLeading, extent, linearGrid, prefixSums } from "../data/arrays.js";
+import { insufficientData, invalidOption } from "../data/errors.js";
+import { given, type Tuned, type Warning } from "../data/fit.js";
+import { buildMatrix, type Matrix, readVector } from "../data/matrix.js";
+import type { OptionTable } from "../data/options.js";
+import { counted } from "../data/text.js";
+import { rankTolerance } from "../matrix/principal-axes.js";
+import { leadingEigen } from "../numeric/eigh.js";
+
+/** Every component that an estimate has, and not only those that a fit reports. */
+export interface Eigenpairs {
+  /** Positive and descending. */
+  readonly eigenvalues: Float64Array;
+  /** grid × components, each of unit L² norm. */
+  readonly eigenfunctions: Matrix;
+}
+
+export interface ComponentOptions {
+  /** How many components to keep. Default `"fve"`: the fewest that explain `explained`. */
+  components?: number | "fve";
+  /** The share of the variance that `"fve"` has to reach. Default 0.99. */
+  explained?: number;
+}
+
+export const componentOptions: OptionTable<ComponentOptions> = {
+  components: {
+    accepts: [
+      { type: "number", integer: true, min: 1 },
+      { type: "choice", of: ["fve"] },
+    ],
+    help: "components to keep (default: by the fraction of variance explained)",
+  },
+  explained: {
+    accepts: [{ type: "number", above: 0, max: 1 }],
+    help: "share of the variance to explain (default 0.99)",
+  },
+};
+
+export interface GridOptions {
+  /** Where to estimate: a number of evenly spaced points, or ascending times that cover the data. */
+  grid?: number | ArrayLike<number>;
+}
+
+export const gridOptions: OptionTable<GridOptions> = {
+  grid: {
+    accepts: [{ type: "number", integer: true, min: 3, max: 5000 }, { type: "numbers" }],
+    help: "grid points, or their number",
+  },
+};
+
+const DEFAULT_EXPLAINED = 0.99;
+
+/** The grid that the option asks for, over the observed range [first, last]. */
+export function resolveGrid(
+  grid: number | ArrayLike<number>,
+  first: number,
+  last: number,
+): Float64Array {
+  if (!(last > first))
+    throw insufficientData(`Every observation is at time ${first}, so there is no curve.`);
+  const points =
+    typeof grid === "number" ? linearGrid(first, last, grid) : readVector(grid, "grid").slice();
+  if (points.length < 3 || points.some((point, i) => i > 0 && point <= points[i - 1])) {
+    throw invalidOption("grid must hold at least 3 strictly ascending times.");
+  }
+  const [low, high] = extent(points);
+  const slack = 1e-9 * (last - first);
+  if (low > first + slack || high < last - slack) {
+    throw invalidOption(
+      `grid runs from ${low} to ${high}, but the data run from ${first} to ${last}.`,
+    );
+  }
+  return points;
+}
+
+/**
+ * The eigenpairs of the operator f ↦ ∫C(·, t)f(t)dt under quadrature weights W: those of W^½CW^½,
+ * with φ = W^−½ × eigenvector. Eigenvalues that are not positive are dropped.
+ */
+export function decomposeSurface(surface: Block, weights: Float64Array): Eigenpairs {
+  return withWorkspace((scope) => {
+    const roots = weights.map(Math.sqrt);
+    const weighted = scaleColumns(scaleRows(copy(scope, surface), roots), roots);
+    const { values, vectors } = leadingEigen(scope, weighted, weights.length);
+    const tolerance = rankTolerance(Math.max(values[0], -values[values.length - 1]), values.length);
+    const rank = countLeading(values, (value) => value > tolerance);
+    if (rank === 0) {
+      throw insufficientData(
+        "The estimated covariance has no positive eigenvalue: the curves show no variation beyond noise.",
+      );
+    }
+    const functions = scaleColumns(
+      vectors.rowRange(0, rank),
+      roots.map((root) => 1 / root),
+    );
+    return {
+      eigenvalues: values.slice(0, rank),
+      eigenfunctions: transposed(scope, orientRows(functions)).toMatrix(),
+    };
+  });
+}
+
+/** The first `count` components, or all if there are fewer. */
+export function leadingPairs(
+  { eigenvalues, eigenfunctions }: Eigenpairs,
+  count: number,
+): Eigenpairs {
+  const { rows, cols, data } = eigenfunctions;
+  return {
+    eigenvalues: eigenvalues.slice(0, count),
+    eigenfunctions: buildMatrix(rows, Math.min(count, cols), (g, k) => data[g * cols + k]),
+  };
+}
+
+export interface ComponentChoice {
+  readonly components: Tuned;
+  readonly warnings: Warning[];
+}
+
+/** The number of components: as given, or the fewest that explain the share asked for. */
+export function chooseComponents(
+  eigenvalues: Float64Array,
+  options: ComponentOptions,
+): ComponentChoice {
+  const { components = "fve", explained = DEFAULT_EXPLAINED } = options;
+  const available = eigenvalues.length;
+  if (components === "fve") {
+    const totals = prefixSums(eigenvalues);
+    const value = countLeading(totals, (total) => total < explained * totals[available]);
+    return { components: { value, rule: "fve" }, warnings: [] };
+  }
+  if (components <= available) return { components: given(components), warnings: [] };
+  const message =
+    `Asked for ${components} components, but the estimated covariance has only ` +
+    `${counted(available, "positive eigenvalue")} to offer. Returned ${available}.`;
+  return { components: given(available), warnings: [{ code: "FEWER_COMPONENTS", message }] };
+}

@@ -1,0 +1,92 @@
+// What the times alone say about whether a covariance can be estimated, and where.
+import { extent, range } from "../data/arrays.js";
+import { type Curves, type Design, longestCurve } from "../data/curves.js";
+import { insufficientData } from "../data/errors.js";
+import type { Warning } from "../data/fit.js";
+import { formatNumber, formatPercent } from "../data/text.js";
+import { type FoldOptions, makeFolds } from "../numeric/folds.js";
+
+/** With no subject followed for this share of the range, the design is one of snippets. */
+const SNIPPET_SHARE = 0.7;
+/** A stretch without data is worth a warning from this share of the range on. */
+const GAP_SHARE = 0.2;
+const GAP_BINS = 16;
+
+export function requirePairs({ ids, offsets, t }: Curves): void {
+  if (t.length === 0) throw insufficientData("Every value is missing.");
+  if (ids.length < 2)
+    throw insufficientData("A covariance needs at least 2 subjects, and there is 1.");
+  if (longestCurve({ offsets }) < 2) {
+    throw insufficientData(
+      "No subject has two observations, so there are no pairs to estimate a covariance from.",
+    );
+  }
+}
+
+/** The longest time for which any subject is followed, as a share of the whole range. */
+export function longestFollowUp({ offsets, t }: Design): number {
+  let longest = 0;
+  for (let i = 1; i < offsets.length; i++) {
+    if (offsets[i] > offsets[i - 1])
+      longest = Math.max(longest, t[offsets[i] - 1] - t[offsets[i - 1]]);
+  }
+  const [first, last] = extent(t);
+  return longest / (last - first);
+}
+
+export function looksLikeSnippets(design: Design): boolean {
+  return longestFollowUp(design) < SNIPPET_SHARE;
+}
+
+/** Warns of the parts of the covariance that no data inform. */
+export function coverageWarnings(design: Design): Warning[] {
+  const warnings: Warning[] = [];
+  const [from, to, share] = widestGap(design.t);
+  if (share > GAP_SHARE) {
+    const message = `There are no data between times ${formatNumber(from, 6)} and ${formatNumber(to, 6)}. The fit there is interpolated.`;
+    warnings.push({ code: "TIME_GAP", message });
+  }
+  if (looksLikeSnippets(design)) {
+    const message =
+      `No subject is followed for more than ${formatPercent(longestFollowUp(design))} of the range, so the ` +
+      "covariance of distant times is extrapolated. `snippets` is made for such designs.";
+    warnings.push({ code: "SNIPPET_DESIGN", message });
+  }
+  return warnings;
+}
+
+/** The ends of the widest gap, and its share of the range. A wide gap has to cross a bin's edge. */
+function widestGap(t: Float64Array): [number, number, number] {
+  const [first, last] = extent(t);
+  const perUnit = GAP_BINS / (last - first);
+  const lows = new Float64Array(GAP_BINS + 1).fill(Infinity);
+  const highs = new Float64Array(GAP_BINS + 1).fill(-Infinity);
+  for (let j = 0; j < t.length; j++) {
+    const bin = Math.floor((t[j] - first) * perUnit);
+    if (t[j] < lows[bin]) lows[bin] = t[j];
+    if (t[j] > highs[bin]) highs[bin] = t[j];
+  }
+  let [from, to, previous] = [first, first, first];
+  for (const bin of range(GAP_BINS + 1).filter((k) => lows[k] < Infinity)) {
+    if (lows[bin] - previous > to - from) [from, to] = [previous, lows[bin]];
+    previous = highs[bin];
+  }
+  return [from, to, (to - from) / (last - first)];
+}
+
+/** Folds of whole subjects. Shuffled ones depend on neither the ids nor the order of the rows. */
+export function foldsOfSubjects(
+  { offsets, t, y }: Pick<Curves, "offsets" | "t" | "y">,
+  options: FoldOptions,
+): number[][] {
+  const subjects = offsets.length - 1;
+  const byContent = (a: number, b: number): number => {
+    const count = offsets[a + 1] - offsets[a];
+    let order = count - (offsets[b + 1] - offsets[b]);
+    for (let j = 0; j < count && order === 0; j++) {
+      order = t[offsets[a] + j] - t[offsets[b] + j] || y[offsets[a] + j] - y[offsets[b] + j];
+    }
+    return order;
+  };
+  return makeFolds(subjects, options, () => range(subjects).sort(byContent));
+}

@@ -1,0 +1,247 @@
+import { scaleColumns } from "../../bindings/entries.js";
+import { symmetricProduct } from "../../bindings/products.js";
+import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
+import { countLeading, prefixSums, range, sum } from "../data/arrays.js";
+import { type Curves, type CurvesInput, type Design, readCurves } from "../data/curves.js";
+import { invalidInput, invalidOption } from "../data/errors.js";
+import { Fit, type FitParts, type Warning } from "../data/fit.js";
+import { type Matrix, readVector } from "../data/matrix.js";
+import { checkOptions } from "../data/options.js";
+import type { Id } from "../data/subjects.js";
+import { counted, formatNumber, formatPercent, formatTable, show } from "../data/text.js";
+import { interpolate, interpolateColumns } from "../numeric/quadrature.js";
+import { type Eigenpairs, leadingPairs } from "./components.js";
+import {
+  curvesWithBands,
+  type Prediction,
+  type PredictOptions,
+  predictOptions,
+  reconstruct,
+} from "./prediction.js";
+import {
+  type ScoreModel,
+  type Scoring,
+  type SolvedScores,
+  solveScores,
+  type Tabulated,
+} from "./scores.js";
+
+/** How a fit scores subjects, where that differs from the obvious. */
+export interface ScoreSettings {
+  readonly scoring: Scoring;
+  /** The mean at finer knots than the grid. */
+  readonly mean?: Tabulated;
+  /** Stands in for the noise variance in Σᵢ. */
+  readonly noiseVariance?: number;
+  /** How far beyond the grid an observation may lie, as a share of its range. Default 0.1. */
+  readonly margin?: number;
+}
+
+export interface FpcaParts extends FitParts {
+  readonly grid: Float64Array;
+  readonly weights: Float64Array;
+  readonly mean: Float64Array;
+  /** Every positive component. The fit reports as many as `scores` has columns. */
+  readonly allComponents: Eigenpairs;
+  readonly noiseVariance: number;
+  readonly scoreSettings: ScoreSettings;
+  readonly ids: readonly Id[];
+  readonly scores: Matrix;
+  /** When the subjects were observed, which determines their bands. */
+  readonly design: Design;
+}
+
+const DEFAULT_MARGIN = 0.1;
+const SUMMARY_ROWS = 12;
+
+/**
+ * Functional principal components: Xᵢ(t) = μ(t) + Σₖ ξᵢₖφₖ(t), seen with noise. Derived parts are
+ * computed on first use and then kept; treat them as read-only.
+ */
+export class FpcaFit extends Fit {
+  readonly grid: Float64Array;
+  /** Quadrature weights on the grid: ∫f ≈ Σ weights·f. */
+  readonly weights: Float64Array;
+  /** μ on the grid. */
+  readonly mean: Float64Array;
+  /** The variances λ of the K components kept, descending. */
+  readonly eigenvalues: Float64Array;
+  /** grid × K, each column of unit L² norm under `weights`. */
+  readonly eigenfunctions: Matrix;
+  /** Each component's share of the variance of the smooth curves. */
+  readonly explained: Float64Array;
+  readonly noiseVariance: number;
+  readonly ids: readonly Id[];
+  /** subjects × K, in the order of `ids`. */
+  readonly scores: Matrix;
+  protected readonly parts: FpcaParts;
+  #covariance: Matrix | undefined;
+  #fitted: Matrix | undefined;
+
+  constructor(parts: FpcaParts) {
+    super(parts);
+    const kept = leadingPairs(parts.allComponents, parts.scores.cols);
+    const total = sum(parts.allComponents.eigenvalues);
+    this.grid = parts.grid;
+    this.weights = parts.weights;
+    this.mean = parts.mean;
+    this.eigenvalues = kept.eigenvalues;
+    this.eigenfunctions = kept.eigenfunctions;
+    this.explained = kept.eigenvalues.map((value) => value / total);
+    this.noiseVariance = parts.noiseVariance;
+    this.ids = parts.ids;
+    this.scores = parts.scores;
+    this.parts = parts;
+  }
+
+  /** grid × grid, positive semidefinite: Σ λφφᵀ over every positive component, kept or not. */
+  get covariance(): Matrix {
+    const { eigenvalues, eigenfunctions } = this.parts.allComponents;
+    const size = this.grid.length;
+    const remedy = "Build the part that you need from `eigenvalues` and `eigenfunctions`.";
+    this.#covariance ??= withWorkspace((scope) => {
+      requireMemory(size * (size + eigenvalues.length), `A ${size} × ${size} covariance`, remedy);
+      const loadings = scaleColumns(scope.matrixFrom(eigenfunctions), eigenvalues.map(Math.sqrt));
+      return symmetricProduct(scope, loadings, loadings.T).toMatrix();
+    });
+    return this.#covariance;
+  }
+
+  /** subjects × grid: each subject's smooth curve. */
+  get fitted(): Matrix {
+    this.#fitted ??= reconstruct(this.mean, this.eigenfunctions, this.scores);
+    return this.#fitted;
+  }
+
+  /**
+   * Scores, curves and bands for new subjects, sparse or dense; without data, for the subjects of
+   * the fit. A training subject passed again gets its training scores.
+   */
+  predict(data?: CurvesInput, options: PredictOptions = {}): Prediction {
+    checkOptions("predict", predictOptions, options);
+    const times = this.predictionTimes(options.times);
+    const curves = data === undefined ? undefined : readCurves(data);
+    const warnings = curves ? this.checkRange(curves) : [];
+    const solved = curves ? this.solve(curves, true) : this.solveTraining();
+    const mean = interpolate(this.grid, this.mean, times);
+    const eigenfunctions = interpolateColumns(this.grid, this.eigenfunctions, times);
+    return {
+      ids: curves?.ids ?? this.ids,
+      scores: solved.scores,
+      scoreCovariances: solved.covariances,
+      times,
+      ...curvesWithBands(mean, eigenfunctions, solved, options),
+      warnings,
+    };
+  }
+
+  /** The scores of new subjects alone, which is far less to compute and to hold. */
+  predictScores(data: CurvesInput): Pick<Prediction, "ids" | "scores" | "warnings"> {
+    const curves = readCurves(data);
+    const warnings = this.checkRange(curves);
+    return { ids: curves.ids, scores: this.solve(curves, false).scores, warnings };
+  }
+
+  protected solve(curves: Curves, withCovariances: boolean): SolvedScores {
+    return solveScores(scoreModelOf(this.parts), curves, this.scores.cols, withCovariances);
+  }
+
+  protected solveTraining(): SolvedScores {
+    const { covariances } = solveScores(
+      scoreModelOf(this.parts),
+      this.parts.design,
+      this.scores.cols,
+      true,
+    );
+    return { scores: this.scores, covariances };
+  }
+
+  protected state(): object {
+    const { grid, weights, mean, noiseVariance, ids, scores, eigenvalues, explained } = this;
+    const { allComponents, scoreSettings, design } = this.parts;
+    // biome-ignore format: what a reader of the JSON looks for, then what prediction needs
+    return {
+      grid, weights, mean, eigenvalues, explained, noiseVariance, ids, scores,
+      allComponents, scoreSettings, design,
+    };
+  }
+
+  protected describe(): string[] {
+    const { grid, eigenvalues, explained } = this;
+    const span = `${formatNumber(grid[0])} to ${formatNumber(grid[grid.length - 1])}`;
+    const cumulative = prefixSums(explained);
+    const rows = range(Math.min(eigenvalues.length, SUMMARY_ROWS)).map((k) => [
+      String(k + 1),
+      formatNumber(eigenvalues[k]),
+      formatPercent(explained[k]),
+      formatPercent(cumulative[k + 1]),
+    ]);
+    return [
+      `${counted(this.ids.length, "subject")}, ${counted(this.observations(), "observation")}, times ${span}`,
+      `noise variance: ${formatNumber(this.noiseVariance)}`,
+      "",
+      ...formatTable([["component", "eigenvalue", "explained", "cumulative"], ...rows]),
+    ];
+  }
+
+  protected observations(): number {
+    return this.parts.design.t.length;
+  }
+
+  private predictionTimes(input: ArrayLike<number> | undefined): Float64Array {
+    const times = readVector(input ?? this.grid, "times").slice();
+    const outside = times.find((time) => this.overshoot(time) > 0);
+    if (outside === undefined) return times;
+    throw invalidOption(`times holds ${outside}, outside the fitted range ${this.span()}.`);
+  }
+
+  /** Observations a little beyond the grid count as if at its end; further ones are refused. */
+  private checkRange({ ids, offsets, t }: Curves): Warning[] {
+    const { margin = DEFAULT_MARGIN } = this.parts.scoreSettings;
+    let beyond = 0;
+    for (let j = 0; j < t.length; j++) {
+      const overshoot = this.overshoot(t[j]);
+      if (overshoot > 0) beyond++;
+      if (overshoot <= margin) continue;
+      const subject = show(ids[countLeading(offsets, (offset) => offset <= j) - 1]);
+      throw invalidInput(
+        `Subject ${subject} has time ${t[j]}, outside the fitted range ${this.span()}.`,
+      );
+    }
+    if (beyond === 0) return [];
+    const message = `${counted(beyond, "observation")} just outside ${this.span()}, taken as at the nearest end.`;
+    return [{ code: "OUTSIDE_RANGE", message }];
+  }
+
+  /** How far a time lies outside the grid, beyond rounding, as a share of the grid's range. */
+  private overshoot(time: number): number {
+    const [first, last] = [this.grid[0], this.grid[this.grid.length - 1]];
+    return Math.max(first - time, time - last) / (last - first) - 1e-9;
+  }
+
+  private span(): string {
+    return `[${this.grid[0]}, ${this.grid[this.grid.length - 1]}]`;
+  }
+}
+
+type ModelParts = Pick<
+  FpcaParts,
+  "grid" | "mean" | "allComponents" | "noiseVariance" | "scoreSettings"
+>;
+
+/** The model by which these parts score a subject, in training and in prediction alike. */
+export function scoreModelOf({
+  grid,
+  mean,
+  allComponents,
+  noiseVariance,
+  scoreSettings,
+}: ModelParts): ScoreModel {
+  return {
+    ...allComponents,
+    grid,
+    mean: scoreSettings.mean ?? { t: grid, values: mean },
+    noiseVariance: scoreSettings.noiseVariance ?? noiseVariance,
+    scoring: scoreSettings.scoring,
+  };
+}

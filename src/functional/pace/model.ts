@@ -1,0 +1,61 @@
+// Steps 1 to 4 of PACE: everything that describes the population.
+import { withWorkspace } from "../../../bindings/workspace.js";
+import type { Curves } from "../../data/curves.js";
+import type { Tuning, Warning } from "../../data/fit.js";
+import type { Matrix } from "../../data/matrix.js";
+import { formatNumber } from "../../data/text.js";
+import { requireRepresentable } from "../../matrix/diagnostics.js";
+import { interpolate } from "../../numeric/quadrature.js";
+import { decomposeSurface, leadingPairs } from "../components.js";
+import type { ScoreModel } from "../scores.js";
+import type { Plan } from "./plan.js";
+import { sampleMoments } from "./sample-moments.js";
+import { type CurveMoments, smoothedMoments } from "./smoothed-moments.js";
+
+export interface PaceModel extends ScoreModel {
+  /** The covariance before its negative eigenvalues were dropped. */
+  readonly surface: Matrix;
+  readonly tuning: Tuning;
+  readonly warnings: readonly Warning[];
+}
+
+export function estimateModel(curves: Curves, plan: Plan): PaceModel {
+  const { conventions, grid, scoring, options } = plan;
+  const moments = plan.smooth ? smoothedMoments(curves, plan) : sampleMoments(curves, plan);
+  const { mean, surface } = moments;
+  const noise = options.noiseVariance
+    ? { variance: options.noiseVariance, warnings: [] }
+    : flooredNoise(moments, plan);
+
+  // 4. The eigenpairs.
+  requireRepresentable(moments.meanSquare * (grid[grid.length - 1] - grid[0]));
+  const all = withWorkspace((scope) =>
+    decomposeSurface(scope.matrixFrom(surface), conventions.quadrature(grid)),
+  );
+  const kept = leadingPairs(all, plan.maxComponents);
+  const pairs =
+    conventions.finishComponents?.(kept, grid, interpolate(mean.t, mean.values, grid)) ?? kept;
+  return {
+    ...pairs,
+    grid,
+    mean,
+    noiseVariance: noise.variance,
+    scoring,
+    surface,
+    tuning: moments.tuning,
+    warnings: [...moments.warnings, ...noise.warnings],
+  };
+}
+
+/** With no noise, a subject's covariance matrix would be singular and its scores wild. */
+function flooredNoise(
+  { noiseVariance, meanSquare }: CurveMoments,
+  plan: Plan,
+): { variance: number; warnings: Warning[] } {
+  const floor = plan.conventions.noiseFloor(noiseVariance, meanSquare);
+  if (floor === undefined) return { variance: noiseVariance, warnings: [] };
+  const message =
+    `The noise variance came out as ${formatNumber(noiseVariance)}, and was raised to ${formatNumber(floor)}. ` +
+    "If the scores look unsteady, give `noiseVariance` or `rho`.";
+  return { variance: floor, warnings: [{ code: "NOISE_FLOORED", message }] };
+}

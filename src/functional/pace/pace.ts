@@ -1,0 +1,125 @@
+import { type Curves, type CurvesInput, designWarnings, readCurves } from "../../data/curves.js";
+import type { Warning } from "../../data/fit.js";
+import type { Matrix } from "../../data/matrix.js";
+import { checkOptions } from "../../data/options.js";
+import type { Saved } from "../../data/saved.js";
+import { interpolate, trapezoidWeights } from "../../numeric/quadrature.js";
+import { coverageWarnings } from "../design.js";
+import { FpcaFit, type FpcaParts } from "../fpca-fit.js";
+import { readFpcaParts } from "../read-fit.js";
+import { solveScores } from "../scores.js";
+import { estimateModel } from "./model.js";
+import { type PaceOptions, paceOptions } from "./options.js";
+import { type Plan, planPace } from "./plan.js";
+import { chooseRho } from "./rho.js";
+import { selectComponents } from "./selection.js";
+
+export interface PaceParts extends FpcaParts {
+  readonly smoothedCovariance: Matrix;
+}
+
+/**
+ * Functional principal components of sparse, noisy curves, by conditional expectation (Yao, Müller
+ * and Wang, 2005). Local-linear smoothers pool all subjects for the mean and the covariance; each
+ * subject's scores are then the best linear prediction from its own few points. Time and memory are
+ * linear in the observations.
+ *
+ * @example
+ * const fit = pace({ id, t, y }, { bandwidth: "gcv" });
+ * fit.eigenfunctions; // grid × K
+ * fit.predict({ id: newIds, t: newTimes, y: newValues }).bands;
+ */
+export function pace(data: CurvesInput, options: PaceOptions = {}): PaceFit {
+  checkOptions("pace", paceOptions, options);
+  return new PaceFit(paceParts(readCurves(data), options));
+}
+
+/** `pace` on checked input, for the methods that build on it. */
+export function paceParts(given: Curves, options: PaceOptions): PaceParts {
+  const { curves, plan } = planPace(given, options);
+  const { conventions, grid, scoring } = plan;
+
+  // 1–4. The mean, the covariance, the noise variance and the eigenpairs.
+  const model = estimateModel(curves, plan);
+  // 5. How many components to keep.
+  const { components, warnings } = selectComponents(curves, model, plan);
+  // 6. Each subject's scores.
+  const rho = chooseRho(curves, model, components.value, options);
+  const noiseVariance = rho?.value ?? model.noiseVariance;
+  const { scores } = solveScores({ ...model, noiseVariance }, curves, components.value);
+
+  return {
+    method: "pace",
+    grid,
+    weights: trapezoidWeights(grid),
+    mean:
+      conventions.reportedMean?.(model.mean, grid) ??
+      interpolate(model.mean.t, model.mean.values, grid),
+    smoothedCovariance: model.surface,
+    allComponents: { eigenvalues: model.eigenvalues, eigenfunctions: model.eigenfunctions },
+    noiseVariance: model.noiseVariance,
+    scoreSettings: {
+      scoring,
+      mean: model.mean,
+      noiseVariance: rho?.value,
+      margin: conventions.margin,
+    },
+    ids: curves.ids,
+    scores,
+    design: { offsets: curves.offsets, t: curves.t },
+    tuning: { ...model.tuning, components, ...(rho && { rho }) },
+    warnings: [
+      ...designWarnings(given),
+      ...coverageWarnings(curves),
+      ...planWarnings(plan, curves !== given),
+      ...model.warnings,
+      ...warnings,
+    ],
+  };
+}
+
+function planWarnings(
+  { options, kernel, bandwidths, smooth }: Plan,
+  wasBinned: boolean,
+): Warning[] {
+  const warnings: Warning[] = [];
+  if (wasBinned && !options.bins) {
+    const message =
+      "As in fdapace, each subject's values were first averaged in bins. `bins: false` prevents that.";
+    warnings.push({ code: "BINNED", message });
+  }
+  const usesFolds = bandwidths.mean === "cv" || bandwidths.covariance === "cv";
+  if (options.compat && smooth && (usesFolds || kernel === "gaussian-variant")) {
+    const reason = usesFolds
+      ? "draws its own random folds"
+      : "makes this kernel asymmetric in two dimensions";
+    warnings.push({
+      code: "COMPAT_DIFFERS",
+      message: `fdapace ${reason}, so its numbers will differ.`,
+    });
+  }
+  return warnings;
+}
+
+export class PaceFit extends FpcaFit {
+  /** grid × grid: the smoothed surface, before its negative eigenvalues were dropped. */
+  readonly smoothedCovariance: Matrix;
+
+  constructor(parts: PaceParts) {
+    super(parts);
+    this.smoothedCovariance = parts.smoothedCovariance;
+  }
+
+  static revive(saved: Saved): PaceFit {
+    const parts = readFpcaParts(saved);
+    const size = parts.grid.length;
+    return new PaceFit({
+      ...parts,
+      smoothedCovariance: saved.field("smoothedCovariance").matrix(size, size),
+    });
+  }
+
+  protected override state(): object {
+    return { ...super.state(), smoothedCovariance: this.smoothedCovariance };
+  }
+}

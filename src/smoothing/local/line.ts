@@ -1,0 +1,70 @@
+// The local-linear smoother in one dimension: at each target, the intercept of the line that
+// minimises Σ w·K((t − target)/h)·(y − b₀ − b₁(t − target))².
+import type { Block } from "../../../bindings/block.js";
+import { scale, selectColumns } from "../../../bindings/entries.js";
+import { condense, lineMoments, type Pooled, solveLines } from "../../../bindings/smooth.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { formatNumber } from "../../data/text.js";
+import type { Smoother } from "./kernel.js";
+import type { Observations } from "./observations.js";
+import { fillByWidening, type Smoothed } from "./widening.js";
+
+/** Targets are taken in a few batches, which bounds the memory that their moments take. */
+const BATCHES = 16;
+const SMALLEST_BATCH = 2 ** 16;
+
+/** The fit at ascending targets, or its slope in t; NaN where a window does not determine it. */
+export function fitLine(
+  workspace: Workspace,
+  points: Pooled,
+  smoother: Smoother,
+  targets: Block,
+  slope = false,
+): Block {
+  const fitted = workspace.vector(targets.size);
+  withWorkspace((outer) => {
+    // A compact kernel slides over the points as they are; a Gaussian one reaches them all.
+    const sources = condense(outer, points, smoother.decay > 0 ? smoother.bandwidth : 0);
+    const batch = Math.max(SMALLEST_BATCH, Math.ceil(targets.size / BATCHES));
+    for (let start = 0; start < targets.size; start += batch) {
+      const end = Math.min(start + batch, targets.size);
+      withWorkspace((scope) => {
+        const moments = lineMoments(scope, sources, smoother, targets.columnRange(start, end));
+        solveLines(fitted.columnRange(start, end), moments, smoother, slope);
+      });
+    }
+  });
+  return slope ? scale(fitted, 1 / smoother.bandwidth) : fitted;
+}
+
+/** As `fitLine`, widening the windows that need it. `subject` names the curve in messages. */
+export function smoothLine(
+  subject: string,
+  { origin, span }: Pick<Observations, "origin" | "span">,
+  points: Pooled,
+  smoother: Smoother,
+  targets: Block,
+  slope = false,
+): Smoothed {
+  const values = withWorkspace((scope) =>
+    fitLine(scope, points, smoother, targets, slope).toArray(),
+  );
+  return fillByWidening(values, {
+    subject,
+    rangeInBandwidths:
+      Math.max(span, targets.view()[targets.size - 1], span - targets.view()[0]) /
+      smoother.bandwidth,
+    refit: (positions, factor) =>
+      withWorkspace((scope) => {
+        const wider = { ...smoother, bandwidth: factor * smoother.bandwidth };
+        return fitLine(
+          scope,
+          points,
+          wider,
+          selectColumns(scope, targets, positions),
+          slope,
+        ).toArray();
+      }),
+    place: (position) => `time ${formatNumber(origin + targets.view()[position], 6)}`,
+  });
+}
