@@ -4,5 +4,5 @@ export * from "./data/index.js";
 export * from "./functional/index.js";
 export * from "./matrix/index.js";
 export * from "./numeric/index.js";
-export * from "./smoothing/spline/index.js";
 export * from "./smoothing/local/index.js";
+export * from "./smoothing/spline/index.js";

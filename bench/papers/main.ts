@@ -14,7 +14,7 @@ for (const name of selectModules("bench/papers/studies", positionals)) {
   const rows = (await study.run()).map(({ quantity, published, ours, error }) => [
     quantity,
     published,
-    formatNumber(ours),
+    formatNumber(ours, error === undefined ? 7 : 4),
     error === undefined ? "" : formatNumber(error, 2),
   ]);
   const table = markdownTable(["Quantity", "Published", "Covaria", "Monte Carlo error"], rows);
