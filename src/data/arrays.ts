@@ -14,6 +14,12 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+export function dot(x: ArrayLike<number>, y: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < x.length; i++) total += x[i] * y[i];
+  return total;
+}
+
 /** The length + 1 running totals, starting from 0. */
 export function prefixSums(values: ArrayLike<number>): Float64Array {
   const totals = new Float64Array(values.length + 1);

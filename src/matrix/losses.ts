@@ -105,7 +105,7 @@ function toForm(input: CovarianceFit | MatrixInput, name: string): CovarianceFor
   return withWorkspace((scope) => new DenseForm(uploadSymmetric(scope, matrix, name).toMatrix()));
 }
 
-function trueForm(truth: CovarianceFit | MatrixInput, p: number): CovarianceForm {
+export function trueForm(truth: CovarianceFit | MatrixInput, p: number): CovarianceForm {
   const form = toForm(truth, "The true covariance");
   if (form.p === p) return form;
   throw invalidInput(`The true covariance is ${form.p} × ${form.p}, but needs to be ${p} × ${p}.`);
