@@ -39,6 +39,28 @@ export function solveLasso(
   });
 }
 
+/** As `solveLasso`, for A = floor·I + FFᵀ. */
+export function solveLowRankLasso(
+  f: Block,
+  floor: number,
+  s: Block,
+  b: Block,
+  penalty: number,
+  tolerance: number,
+): boolean {
+  const { rows: p, cols: rank } = f;
+  assertShape(f.isContiguous && s.size === p && b.size === p, "solveLowRankLasso");
+  const status = withScratch(rank + p, (scratch) =>
+    // biome-ignore format: one operand a line
+    kernels().lowRankLasso(
+      p, rank, f.address, floor,
+      s.address, penalty, tolerance,
+      b.address, scratch,
+    ),
+  );
+  return status === 0;
+}
+
 /** One pass of the graphical lasso over W and B. Returns W's largest change as a correlation. */
 export function graphicalLassoSweep(
   s: Block,

@@ -1,2 +1,2 @@
 export { graphicalLassoSweep, precisionFromRegressions } from "./graphical-lasso";
-export { lasso, lassoScratch } from "./lasso";
+export { lasso, lassoScratch, lowRankLasso } from "./lasso";

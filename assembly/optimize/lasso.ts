@@ -1,7 +1,7 @@
 // The lasso in covariance form, by coordinate descent (Friedman, Hastie and Tibshirani, 2010).
-import { addScaled } from "../blas/vector";
+import { addScaled, dot } from "../blas/vector";
 import { CONVERGED, NOT_CONVERGED } from "../core/constants";
-import { at, copy, Doubles, get, getInt, Integers, put, putInt } from "../core/memory";
+import { at, clear, copy, Doubles, get, getInt, Integers, put, putInt } from "../core/memory";
 
 const MAX_SWEEPS: i32 = 20000;
 
@@ -90,14 +90,13 @@ function solveActive(
   return sweeps;
 }
 
-/** bⱼ ← soft(rⱼ + Aⱼⱼbⱼ, penalty)/Aⱼⱼ for each j in turn. Returns the largest Aⱼⱼ·Δbⱼ². */
+/** Updates each coordinate in turn. Returns the largest Aⱼⱼ·Δbⱼ². */
 function sweep(n: i32, a: Doubles, penalty: f64, b: Doubles, residual: Doubles): f64 {
   let largest = 0.0;
   for (let j = 0; j < n; j++) {
     const row = at(a, j * n);
     const curvature = get(row, j);
-    const pull = get(residual, j) + curvature * get(b, j);
-    const next = abs(pull) > penalty ? (pull - copysign(penalty, pull)) / curvature : 0;
+    const next = bestCoordinate(get(b, j), get(residual, j), curvature, penalty);
     const step = next - get(b, j);
     if (step === 0) continue;
     put(b, j, next);
@@ -105,4 +104,54 @@ function sweep(n: i32, a: Doubles, penalty: f64, b: Doubles, residual: Doubles):
     largest = max(largest, curvature * step * step);
   }
   return largest;
+}
+
+/**
+ * As `lasso`, for A = floor·I + FFᵀ with F of size p × rank. It keeps Fᵀb in place of the residual,
+ * so that a step costs `rank` and A is never formed. Scratch: rank + p.
+ */
+export function lowRankLasso(
+  p: i32,
+  rank: i32,
+  f: Doubles,
+  floor: f64,
+  s: Doubles,
+  penalty: f64,
+  tolerance: f64,
+  b: Doubles,
+  scratch: Doubles,
+): i32 {
+  const projection = scratch;
+  const curvatures = at(scratch, rank);
+  clear(rank, projection);
+  for (let j = 0; j < p; j++) {
+    const row = at(f, j * rank);
+    put(curvatures, j, floor + dot(rank, row, row));
+    if (get(b, j) !== 0) addScaled(rank, get(b, j), row, projection);
+  }
+  let visitsAll = true;
+  for (let sweeps = 0; sweeps < MAX_SWEEPS; sweeps++) {
+    let largest = 0.0;
+    for (let j = 0; j < p; j++) {
+      const old = get(b, j);
+      if (old === 0 && !visitsAll) continue;
+      const row = at(f, j * rank);
+      const residual = get(s, j) - floor * old - dot(rank, row, projection);
+      const next = bestCoordinate(old, residual, get(curvatures, j), penalty);
+      if (next === old) continue;
+      put(b, j, next);
+      addScaled(rank, next - old, row, projection);
+      largest = max(largest, get(curvatures, j) * (next - old) * (next - old));
+    }
+    const isSettled = largest <= tolerance * tolerance;
+    if (isSettled && visitsAll) return CONVERGED;
+    visitsAll = isSettled;
+  }
+  return NOT_CONVERGED;
+}
+
+/** soft(rⱼ + Aⱼⱼbⱼ, penalty)/Aⱼⱼ */
+function bestCoordinate(value: f64, residual: f64, curvature: f64, penalty: f64): f64 {
+  const pull = residual + curvature * value;
+  return abs(pull) > penalty && curvature > 0 ? (pull - copysign(penalty, pull)) / curvature : 0;
 }

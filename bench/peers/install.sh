@@ -10,6 +10,7 @@ as_root apt-get update
 as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
   libopenblas0-pthread python3-numpy python3-scipy python3-sklearn python3-threadpoolctl \
   r-base-dev r-cran-glasso r-cran-hmisc r-cran-jsonlite r-cran-numderiv r-cran-pracma \
-  r-cran-rcppeigen
+  r-cran-rcppeigen \
+  r-cran-mass r-cran-mclust r-cran-quadprog
 
 as_root Rscript install.R

@@ -2,8 +2,10 @@ import { CovariaError } from "../data/errors.js";
 import type { Fit } from "../data/fit.js";
 import { damaged, FORMAT, FORMAT_VERSION, Saved } from "../data/saved.js";
 import { show } from "../data/text.js";
+import { CovarianceFit } from "../matrix/covariance-fit.js";
 import { Moments } from "../matrix/moments.js";
 import { catalog } from "./catalog.js";
+import { models } from "./models.js";
 
 /**
  * Restores a fit or an accumulator from what its `toJSON()` gave, as an object or as text. The type
@@ -21,12 +23,22 @@ export function load<Model extends Fit | Moments = Fit>(json: string | object): 
       `has format version ${version}, and this release reads ${FORMAT_VERSION}`,
     );
   }
+  return revive(saved) as Model;
+}
+
+function revive(saved: Saved): Fit | Moments {
   const name = saved.field("method").text();
-  if (name === "moments") return Moments.revive(saved) as Model;
-  const method = catalog.find((entry) => entry.name === name);
+  if (name === "moments") return Moments.revive(saved);
+  const method = [...catalog, ...models].find((entry) => entry.name === name);
   if (!method)
     throw fromNewerRelease(`was made by ${show(name)}, which this release does not have`);
-  return method.revive(saved) as Model;
+  return method.revive(saved, reviveInner);
+}
+
+function reviveInner(saved: Saved, p: number): CovarianceFit {
+  const fit = revive(saved);
+  if (fit instanceof CovarianceFit && fit.p === p) return fit;
+  return saved.fail(`a covariance fit of ${p} variables`);
 }
 
 function parse(text: string): unknown {

@@ -4,8 +4,10 @@ import manifest from "../../package.json" with { type: "json" };
 import { catalog } from "../catalog/catalog.js";
 import type { Method } from "../catalog/method.js";
 import { CovariaError } from "../data/errors.js";
+import type { Fit } from "../data/fit.js";
 import { pickOptions } from "../data/options.js";
 import { readCsv } from "../io/csv.js";
+import { addBacktest } from "./backtest.js";
 import { flagsOf, kebabCase } from "./flags.js";
 import { inputReaders } from "./inputs.js";
 
@@ -25,6 +27,7 @@ export async function runCommand(args: readonly string[], output: Output): Promi
     .configureOutput({ writeOut: output.out, writeErr: output.err })
     .exitOverride();
   for (const method of catalog) addMethod(program, method, output);
+  addBacktest(program, (fit, flags) => print(fit, flags, output));
   try {
     await program.parseAsync(args, { from: "user" });
     return EXIT.success;
@@ -48,7 +51,11 @@ function addMethod(program: Command, method: Method, output: Output): void {
   command.action(async (file: string, flags: Record<string, unknown>) => {
     const data = reader.read(await readCsv(file), flags);
     const fit = method.fit(data, pickOptions(method.options, flags));
-    for (const { message } of fit.warnings) output.err(`warning: ${message}\n`);
-    output.out(`${flags.json ? JSON.stringify(fit) : fit.summary()}\n`);
+    print(fit, flags, output);
   });
+}
+
+function print(fit: Fit, flags: Record<string, unknown>, output: Output): void {
+  for (const { message } of fit.warnings) output.err(`warning: ${message}\n`);
+  output.out(`${flags.json ? JSON.stringify(fit) : fit.summary()}\n`);
 }
