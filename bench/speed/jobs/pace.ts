@@ -12,7 +12,7 @@ function againstFdapace(job: string, design: SparseDesign, gcv: boolean, target:
   return compare({
     job,
     ours,
-    theirs: runPeer("pace.R", { id, t, y, gcv }),
+    theirs: runPeer("pace.R", { id, t, y, gcv, continuous: !design.gridSize }),
     tolerance: 1e-6,
     target,
   });
