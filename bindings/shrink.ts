@@ -1,6 +1,8 @@
 import { assertShape, type Block } from "./block.js";
 import { kernels } from "./engine.js";
-import { withWorkspace } from "./workspace.js";
+import { selectRows, sortWithOrder } from "./entries.js";
+import { requireConvergence } from "./errors.js";
+import { withScratch, withWorkspace } from "./workspace.js";
 
 /** The function wⱼ·xⱼ^power of a row's entry in column j. */
 export type Monomial = readonly [weights: ArrayLike<number>, power: 1 | 2 | 3];
@@ -17,5 +19,35 @@ export function pairSums(x: Block, [u, s]: Monomial, [v, t]: Monomial): Float64A
       out.address,
     );
     return out.toArray();
+  });
+}
+
+export interface ProjectedSpectrum {
+  /** Every eigenvalue, descending. */
+  readonly values: Float64Array;
+  /** ‖Zqᵢ‖² for each eigenvector qᵢ. */
+  readonly mass: Float64Array;
+}
+
+/** The spectrum of a symmetric A, and the weight of the rows Z on its axes. Both are destroyed. */
+export function projectedSpectrum(a: Block, z: Block): ProjectedSpectrum {
+  const n = a.rows;
+  assertShape(
+    a.cols === n && z.cols === n && a.isContiguous && z.isContiguous,
+    "projectedSpectrum",
+  );
+  return withWorkspace((scope) => {
+    const [values, mass] = [scope.vector(n), scope.matrix(n, 1)];
+    const status = withScratch(kernels().projectedSpectrumScratch(n, z.rows), (scratch) =>
+      // biome-ignore format: one operand a line
+      kernels().projectedSpectrum(
+        n, a.address,
+        z.rows, z.address,
+        values.address, mass.address, scratch,
+      ),
+    );
+    requireConvergence(status, "The eigensolver");
+    const order = sortWithOrder(scope, values).view().slice().reverse();
+    return { values: values.toArray().reverse(), mass: selectRows(scope, mass, order).toArray() };
   });
 }

@@ -1,1 +1,2 @@
 export { pairSums } from "./pair-sums";
+export { projectedSpectrum, projectedSpectrumScratch } from "./projected-spectrum";

@@ -54,7 +54,9 @@ export function mapEigenvalues(
   values: Float64Array,
   shrink: (eigenvalue: number) => number,
 ): MappedEigenvalues {
-  return { values: values.map(shrink), floor: shrink(0) };
+  const mapped = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) mapped[i] = shrink(values[i]);
+  return { values: mapped, floor: shrink(0) };
 }
 
 /** The columns of a basis that are rotated at a time, so that no second copy of it is needed. */
@@ -84,11 +86,22 @@ export function foldLoss(fold: HeldOutSpectrum, map: EigenvalueMap): FoldLoss {
     const { values, floor } = map(fold, parameter);
     const nullity = p - values.length;
     let loss = nullity > 0 ? nullMass / floor + heldOutRows * nullity * Math.log(floor) : 0;
-    for (let i = 0; i < values.length; i++) {
-      loss += mass[i] / values[i] + heldOutRows * Math.log(values[i]);
-    }
-    return loss;
+    for (let i = 0; i < values.length; i++) loss += mass[i] / values[i];
+    return loss + heldOutRows * sumOfLogs(values);
   };
+}
+
+/** Σ log xᵢ, with one logarithm for each run of factors whose product stays well within range. */
+function sumOfLogs(values: Float64Array): number {
+  let total = 0;
+  let run = 1;
+  for (let i = 0; i < values.length; i++) {
+    const longer = run * values[i];
+    const fits = longer > 1e-200 && longer < 1e200;
+    if (!fits) total += Math.log(run);
+    run = fits ? longer : values[i];
+  }
+  return total + Math.log(run);
 }
 
 /**

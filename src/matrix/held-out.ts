@@ -1,16 +1,8 @@
 // Reduces each fold to the few numbers from which any change of eigenvalues can be scored.
 import type { Block } from "../../bindings/block.js";
 import { downdateSpectrum } from "../../bindings/eigen.js";
-import {
-  addToRows,
-  columnDots,
-  copy,
-  innerProduct,
-  scale,
-  selectRows,
-  sumDeviations,
-} from "../../bindings/entries.js";
-import { addProduct, product, symmetricProduct } from "../../bindings/products.js";
+import { columnDots, copy, innerProduct, scale } from "../../bindings/entries.js";
+import { product, symmetricProduct } from "../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { range, sum } from "../data/arrays.js";
 import { insufficientData, invalidInput } from "../data/errors.js";
@@ -18,8 +10,9 @@ import { type MatrixInput, readMatrix, uploadFinite } from "../data/matrix.js";
 import type { OptionTable } from "../data/options.js";
 import { counted } from "../data/text.js";
 import { type FoldOptions, foldOptions } from "../numeric/folds.js";
-import { axesOfMatrix, numericalRank, type PrincipalAxes } from "./principal-axes.js";
+import { numericalRank, type PrincipalAxes } from "./principal-axes.js";
 import { foldsOfRows, rowsOf, type Sample } from "./sample.js";
+import { splitByGram, splitByScatter } from "./split-spectrum.js";
 
 export interface ValidationOptions {
   /** Further rows of the same variables, to tune on. They do not enter the estimate. */
@@ -107,32 +100,27 @@ export function heldOutSpectrum(
   return { n, p, values, heldOutRows: heldOut.rows, mass, nullMass };
 }
 
-/** One decomposition a fold, of the total scatter less the fold's. When p > n, rows are r long. */
+/** One decomposition a fold, of whichever of its scatter and Gram matrices is the smaller. */
 function leaveFoldsOut(
   sample: Sample,
   rows: Block,
   folds: number[][],
   largest: number,
 ): HeldOutSpectrum[] {
+  const isWide = rows.cols > sample.n - folds[0].length;
   return withWorkspace((workspace) => {
-    const total = symmetricProduct(workspace, rows.T, rows);
-    const origin = workspace.zeros(1, rows.cols);
-    return folds.map((fold) =>
-      withWorkspace((scope) => {
-        const n = sample.n - fold.length;
-        const heldOut = selectRows(scope, rows, fold);
-        const covariance = scale(copy(scope, total), 1 / n);
-        addProduct(covariance, heldOut.T, heldOut, -1 / n);
-        if (sample.isCentred) {
-          // All rows sum to zero, so the held-out sum gives the training mean.
-          const mean = sumDeviations(scope, heldOut, origin, -1 / n);
-          addProduct(covariance, mean.T, mean, -1);
-          addToRows(heldOut, mean, -1);
-        }
-        const axes = axesOfMatrix(scope, covariance, (largest * sample.n) / n);
-        return heldOutSpectrum(n, sample.p, axes, heldOut);
-      }),
-    );
+    const total = isWide
+      ? symmetricProduct(workspace, rows, rows.T)
+      : symmetricProduct(workspace, rows.T, rows);
+    return folds.map((fold) => {
+      const n = sample.n - fold.length;
+      const scatter = isWide
+        ? splitByGram(total, fold, sample.isCentred, sample.n * largest)
+        : splitByScatter(rows, total, fold, sample.isCentred, sample.n * largest);
+      const values = scatter.values.map((value) => value / n);
+      const nullMass = values.length < sample.p ? scatter.nullMass : 0;
+      return { n, p: sample.p, values, heldOutRows: fold.length, mass: scatter.mass, nullMass };
+    });
   });
 }
 

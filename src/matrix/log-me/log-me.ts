@@ -23,7 +23,7 @@ import {
   sampleAxes,
   sampleOptions,
 } from "../sample.js";
-import { logEigenvalue } from "./map.js";
+import { logEigenvalueMap } from "./map.js";
 
 export interface LogMeOptions extends SampleOptions, HeldOutOptions {
   /** The penalty λ. Default: by cross-validation. */
@@ -94,8 +94,8 @@ export function logMe(data: SampleInput, options: LogMeOptions = {}): LogMeFit {
 }
 
 function logShrinker(lambda: number, target: number): (eigenvalue: number) => number {
-  const shift = Math.log(target);
-  return (l) => shift + logEigenvalue(Math.log(l) - shift, lambda);
+  const [shift, map] = [Math.log(target), logEigenvalueMap(lambda)];
+  return (l) => shift + map(Math.log(l) - shift);
 }
 
 function shrinker(lambda: number, target: number): (eigenvalue: number) => number {

@@ -7,23 +7,27 @@
 const SMALLEST_LAMBDA = 1e-300;
 const MAX_STEPS = 20;
 
-/** The a of a sample eigenvalue l ≥ 0, given log l. It stays finite where eᵃ would underflow. */
-export function logEigenvalue(logSample: number, penalty: number): number {
+/** The a of a sample eigenvalue l ≥ 0, from log l. It stays finite where eᵃ would underflow. */
+export function logEigenvalueMap(penalty: number): (logSample: number) => number {
   const lambda = Math.max(penalty, SMALLEST_LAMBDA);
-  if (logSample === -Infinity) return -1 / lambda;
-  const logRatio = logSample - Math.log(lambda);
-  return logRatio - logOmega(logRatio + 1 / lambda);
+  const logLambda = Math.log(lambda);
+  return (logSample) => {
+    if (logSample === -Infinity) return -1 / lambda;
+    const logRatio = logSample - logLambda;
+    return logRatio - logOmega(logRatio + 1 / lambda);
+  };
 }
 
-/** The root of the convex eʸ + y − z. Newton's method starts above it, and so descends to it. */
+/** The root of eʸ + y − z, by Halley's method from the function's two asymptotes. */
 function logOmega(z: number): number {
-  let y = z > 1 ? Math.log(z) : z;
+  let y = z > 1 ? Math.log(z) * (z / (z + 1)) : z - 0.5 / (1 + z * z);
   for (let step = 0; step < MAX_STEPS; step++) {
     const omega = Math.exp(y);
-    const change = (omega + y - z) / (omega + 1);
+    const newton = (omega + y - z) / (omega + 1);
+    const change = newton / (1 - (newton * omega) / (2 * omega + 2));
     y -= change;
-    // What remains is less than half the square of this step.
-    if (change < 1e-8) break;
+    // What remains is less than a tenth of the cube of this step.
+    if (Math.abs(change) < 1e-5) break;
   }
   return y;
 }
