@@ -13,4 +13,6 @@ as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recom
   r-cran-rcppeigen \
   r-cran-mass r-cran-mclust r-cran-quadprog
 
+as_root apt-get install -y --no-install-recommends r-cran-nloptr r-cran-quadprog
+
 as_root Rscript install.R
