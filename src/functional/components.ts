@@ -86,13 +86,7 @@ export function decomposeSurface(surface: Block, weights: Float64Array): Eigenpa
     const roots = weights.map(Math.sqrt);
     const weighted = scaleColumns(scaleRows(copy(scope, surface), roots), roots);
     const { values, vectors } = leadingEigen(scope, weighted, weights.length);
-    const tolerance = rankTolerance(Math.max(values[0], -values[values.length - 1]), values.length);
-    const rank = countLeading(values, (value) => value > tolerance);
-    if (rank === 0) {
-      throw insufficientData(
-        "The estimated covariance has no positive eigenvalue: the curves show no variation beyond noise.",
-      );
-    }
+    const rank = positiveRank(values);
     const functions = scaleColumns(
       vectors.rowRange(0, rank),
       roots.map((root) => 1 / root),
@@ -102,6 +96,18 @@ export function decomposeSurface(surface: Block, weights: Float64Array): Eigenpa
       eigenfunctions: transposed(scope, orientRows(functions)).toMatrix(),
     };
   });
+}
+
+/** How many of a covariance's descending eigenvalues are positive beyond rounding: at least one. */
+export function positiveRank(values: Float64Array): number {
+  const tolerance = rankTolerance(Math.max(values[0], -values[values.length - 1]), values.length);
+  const rank = countLeading(values, (value) => value > tolerance);
+  if (rank === 0) {
+    throw insufficientData(
+      "The estimated covariance has no positive eigenvalue: the curves show no variation beyond noise.",
+    );
+  }
+  return rank;
 }
 
 /** The first `count` components, or all if there are fewer. */

@@ -4,7 +4,6 @@ import { type Curves, type Design, longestCurve } from "../data/curves.js";
 import { insufficientData } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
 import { formatNumber, formatPercent } from "../data/text.js";
-import { type FoldOptions, makeFolds } from "../numeric/folds.js";
 
 /** With no subject followed for this share of the range, the design is one of snippets. */
 const SNIPPET_SHARE = 0.7;
@@ -72,21 +71,4 @@ function widestGap(t: Float64Array): [number, number, number] {
     previous = highs[bin];
   }
   return [from, to, (to - from) / (last - first)];
-}
-
-/** Folds of whole subjects. Shuffled ones depend on neither the ids nor the order of the rows. */
-export function foldsOfSubjects(
-  { offsets, t, y }: Pick<Curves, "offsets" | "t" | "y">,
-  options: FoldOptions,
-): number[][] {
-  const subjects = offsets.length - 1;
-  const byContent = (a: number, b: number): number => {
-    const count = offsets[a + 1] - offsets[a];
-    let order = count - (offsets[b + 1] - offsets[b]);
-    for (let j = 0; j < count && order === 0; j++) {
-      order = t[offsets[a] + j] - t[offsets[b] + j] || y[offsets[a] + j] - y[offsets[b] + j];
-    }
-    return order;
-  };
-  return makeFolds(subjects, options, () => range(subjects).sort(byContent));
 }

@@ -1,5 +1,6 @@
 // Splits units (rows or subjects) into folds for cross-validation.
 import { range } from "../data/arrays.js";
+import type { Curves } from "../data/curves.js";
 import { insufficientData, invalidOption } from "../data/errors.js";
 import type { OptionTable } from "../data/options.js";
 import { Random, seedOption } from "./random.js";
@@ -55,4 +56,21 @@ export function makeFolds(
 export function complement(units: number, heldOut: readonly number[]): number[] {
   const isHeldOut = new Set(heldOut);
   return range(units).filter((unit) => !isHeldOut.has(unit));
+}
+
+/** Folds of whole subjects. Shuffled ones depend on neither the ids nor the order of the rows. */
+export function foldsOfSubjects(
+  { offsets, t, y }: Pick<Curves, "offsets" | "t" | "y">,
+  options: FoldOptions,
+): number[][] {
+  const subjects = offsets.length - 1;
+  const byContent = (a: number, b: number): number => {
+    const count = offsets[a + 1] - offsets[a];
+    let order = count - (offsets[b + 1] - offsets[b]);
+    for (let j = 0; j < count && order === 0; j++) {
+      order = t[offsets[a] + j] - t[offsets[b] + j] || y[offsets[a] + j] - y[offsets[b] + j];
+    }
+    return order;
+  };
+  return makeFolds(subjects, options, () => range(subjects).sort(byContent));
 }

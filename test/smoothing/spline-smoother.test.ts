@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { sparseCurves } from "../../bench/designs.js";
 import { readCurves, takeSubjects } from "../../src/data/curves.js";
 import { bandToDense, smoothSpline, splineBasis, toRows } from "../../src/index.js";
-import { makeFolds } from "../../src/numeric/folds.js";
+import { foldsOfSubjects } from "../../src/numeric/folds.js";
 import { gaussLegendre } from "../../src/numeric/gauss-legendre.js";
 import { addEquations, quadraticForm } from "../../src/smoothing/spline/equations.js";
 import { fitSurface } from "../../src/smoothing/spline/pooled.js";
@@ -227,7 +227,7 @@ describe("spline surfaces", () => {
 
     const { candidates, scores } = fitSurface(basis, curves, { penalty, lambda: "cv", folds: 3 })
       .lambda.search;
-    const folds = makeFolds(24, { folds: 3 });
+    const folds = foldsOfSubjects(curves, { folds: 3 });
     const errors = folds.flatMap((fold) => {
       const training = takeSubjects(curves, folds.filter((other) => other !== fold).flat());
       const { theta } = literalFit(listPairs(basis, training), matrix, candidates[5]);

@@ -3,6 +3,7 @@ import { innerProduct } from "../../../bindings/entries.js";
 import { extent } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
+import { foldsOfSubjects } from "../../numeric/folds.js";
 import { boundaryWarnings, type Searched } from "../../numeric/search.js";
 import {
   type Criterion,
@@ -13,7 +14,6 @@ import {
   surfaceGcv,
 } from "../../smoothing/local/bandwidth.js";
 import type { Observations } from "../../smoothing/local/observations.js";
-import { foldsOfSubjects } from "../design.js";
 import type { Candidates } from "./conventions.js";
 import type { BandwidthRule } from "./options.js";
 import type { Plan } from "./plan.js";

@@ -2,10 +2,9 @@
 import { range } from "../../data/arrays.js";
 import { type Curves, takeSubjects } from "../../data/curves.js";
 import type { Tuned } from "../../data/fit.js";
-import { complement } from "../../numeric/folds.js";
+import { complement, foldsOfSubjects } from "../../numeric/folds.js";
 import { searchGrid } from "../../numeric/search.js";
 import { type ComponentChoice, chooseComponents, leadingPairs } from "../components.js";
-import { foldsOfSubjects } from "../design.js";
 import { modelCriteria } from "../scores.js";
 import { estimateModel, type PaceModel } from "./model.js";
 import type { Plan } from "./plan.js";

@@ -4,7 +4,7 @@ import { type Curves, takeSubjects } from "../../data/curves.js";
 import { insufficientData } from "../../data/errors.js";
 import type { Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
-import { type FoldOptions, makeFolds } from "../../numeric/folds.js";
+import { type FoldOptions, foldsOfSubjects } from "../../numeric/folds.js";
 import type { SplineBasis } from "./basis.js";
 import { curveEquations, curvePenalty, type PenaltyOptions } from "./curve.js";
 import { fitPenalised, type Lambda, type PenalisedFit } from "./penalised.js";
@@ -35,7 +35,9 @@ export function fitCurve(
   const fit = fitPenalised(parts, curvePenalty(basis, settings), settings.lambda, subject);
   return {
     ...fit,
-    ...inUnits(fit, unit),
+    lambda: searchInUnits(fit.lambda, unit),
+    residualSquares: fit.residualSquares * unit * unit,
+    gcv: fit.gcv * unit * unit,
     coefficients: fit.coefficients.map((c) => origin + unit * c),
   };
 }
@@ -61,7 +63,7 @@ export function fitSurface(
 /** The folds of subjects for `"cv"`; for any other rule, the whole. */
 export function splitForRule(curves: Curves, settings: PooledSettings): Curves[] {
   if (settings.lambda !== "cv") return [curves];
-  return makeFolds(curves.ids.length, settings).map((fold) => takeSubjects(curves, fold));
+  return foldsOfSubjects(curves, settings).map((fold) => takeSubjects(curves, fold));
 }
 
 /** The power of two next below a size, by which division is exact; 1 for a size of 0. */
@@ -69,12 +71,12 @@ export function unitOf(size: number): number {
   return size > 0 ? 2 ** Math.floor(Math.log2(size)) : 1;
 }
 
-/** The sums of squares of a fit to y/unit, as those of a fit to y. */
-function inUnits(fit: PenalisedFit, unit: number): Partial<PenalisedFit> {
-  const { search, rule } = fit.lambda;
-  const scores =
-    rule === "reml" ? search?.scores : search?.scores.map((score) => score * unit ** 2);
-  const lambda: Tuned =
-    search && scores ? { ...fit.lambda, search: { ...search, scores } } : fit.lambda;
-  return { lambda, residualSquares: fit.residualSquares * unit ** 2, gcv: fit.gcv * unit ** 2 };
+/** The same choice, with the squared errors of a search on y/unit in the units of y. */
+export function searchInUnits(tuned: Tuned, unit: number): Tuned {
+  const { search, rule } = tuned;
+  if (!search || rule === "reml") return tuned;
+  return {
+    ...tuned,
+    search: { ...search, scores: search.scores.map((score) => score * unit * unit) },
+  };
 }

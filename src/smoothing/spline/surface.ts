@@ -31,6 +31,14 @@ export function foldedIndex(a: number, b: number): number {
   return a >= b ? (a * (a + 1)) / 2 + b : (b * (b + 1)) / 2 + a;
 }
 
+/** The vector whose product with the free coefficients is Σ AₐᵦΘₐᵦ. */
+export function foldEntries({ rows, data }: Matrix): Float64Array {
+  const folded = new Float64Array((rows * (rows + 1)) / 2);
+  for (let k = 0; k < data.length; k++)
+    folded[foldedIndex(Math.floor(k / rows), k % rows)] += data[k];
+  return folded;
+}
+
 export function unfoldSymmetric(size: number, coefficients: Float64Array): Matrix {
   return buildMatrix(size, size, (a, b) => coefficients[foldedIndex(a, b)]);
 }
@@ -67,10 +75,7 @@ export function pairEquations(
     const sums = pairSums(workspace, designAt(workspace, basis, data.t), { y, weights }, groupings);
     const entries = bandEntries(size, degree + 1, basis.periodic);
     addKronecker(gram, entries, sums.bandProducts);
-    const moments = new Float64Array(gram.rows);
-    sums.moments.view().forEach((value, k) => {
-      moments[foldedIndex(Math.floor(k / size), k % size)] += value;
-    });
+    const moments = foldEntries(sums.moments.toMatrix());
     return { gram, moments, squares: sums.squares, count: sums.count };
   });
 }
