@@ -1,6 +1,7 @@
 # Installs the CRAN peers at the versions that the fixtures and figures were made with.
 versions <- c(fdapace = "0.6.0", CondReg = "0.20", cernn = "0.1")
 versions["RiskPortfolios"] <- "2.1.8"
+versions["face"] <- "0.1-8"
 
 repository <- getOption("repos")[[1]]
 if (repository == "@CRAN@") stop("Set a CRAN mirror with options(repos = ) in .Rprofile.")
@@ -11,4 +12,12 @@ for (name in names(versions)) {
     try(install.packages(paste0(repository, "/src/contrib/", folder, file), repos = NULL))
   }
   if (!requireNamespace(name, quietly = TRUE)) stop("Could not install ", name)
+}
+
+# Current refund asks for a newer mgcv than Debian 12 has. Its FACE functions do not need one, so
+# its source is unpacked beside the installed packages, and refund.R loads just those.
+refund <- file.path(.libPaths()[[1]], "..", "covaria-peers")
+if (!dir.exists(file.path(refund, "refund"))) {
+  listing <- available.packages(filters = list())
+  untar(download.packages("refund", tempdir(), available = listing)[, 2], exdir = refund)
 }

@@ -11,7 +11,7 @@ as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recom
   libopenblas0-pthread python3-numpy python3-scipy python3-sklearn python3-threadpoolctl \
   r-base-dev r-cran-glasso r-cran-hmisc r-cran-jsonlite r-cran-numderiv r-cran-pracma \
   r-cran-rcppeigen \
-  r-cran-mass r-cran-mclust r-cran-quadprog
+  r-cran-mass r-cran-mclust r-cran-quadprog r-cran-matrixcalc r-cran-mgcv
 
 as_root apt-get install -y --no-install-recommends r-cran-nloptr r-cran-quadprog
 

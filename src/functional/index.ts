@@ -1,5 +1,12 @@
 export type { ComponentOptions, GridOptions } from "./components.js";
+export { face } from "./face/face.js";
+export { FaceFit } from "./face/face-fit.js";
+export type { FaceOptions } from "./face/options.js";
+export type { BatchedCurves, CurveBatch } from "./face/source.js";
 export { FpcaFit } from "./fpca-fit.js";
 export type { BandwidthRule, PaceOptions } from "./pace/options.js";
 export { PaceFit, pace } from "./pace/pace.js";
 export type { Bands, Prediction, PredictOptions } from "./prediction.js";
+export type { SparseFaceOptions } from "./sparse-face/options.js";
+export { sparseFace } from "./sparse-face/sparse-face.js";
+export { SplineFpcaFit } from "./spline-fit.js";

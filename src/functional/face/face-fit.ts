@@ -1,0 +1,73 @@
+import { sum } from "../../data/arrays.js";
+import type { Saved } from "../../data/saved.js";
+import { counted } from "../../data/text.js";
+import { scoreModelOf } from "../fpca-fit.js";
+import { type SolvedScores, solveScores } from "../scores.js";
+import { readSplineParts, SplineFpcaFit, type SplineFpcaParts } from "../spline-fit.js";
+
+export interface FaceParts extends SplineFpcaParts {
+  /** For each curve, the grid points that it lacks. They stand in for `design`, which is empty. */
+  readonly gaps: readonly Int32Array[];
+  readonly iterations: number;
+  readonly converged: boolean;
+}
+
+export class FaceFit extends SplineFpcaFit {
+  /** The passes of prediction that filled the gaps: 0 for complete curves. */
+  readonly iterations: number;
+  readonly converged: boolean;
+  readonly #gaps: readonly Int32Array[];
+
+  constructor(parts: FaceParts) {
+    super(parts);
+    this.iterations = parts.iterations;
+    this.converged = parts.converged;
+    this.#gaps = parts.gaps;
+  }
+
+  static override revive(saved: Saved): FaceFit {
+    const parts = readSplineParts(saved);
+    const readGaps = (list: Saved): Int32Array =>
+      Int32Array.from(list.list((point) => point.count(0, parts.grid.length - 1)));
+    return new FaceFit({
+      ...parts,
+      gaps: saved.field("gaps").list(readGaps, parts.ids.length),
+      iterations: saved.field("iterations").count(),
+      converged: saved.field("converged").boolean(),
+    });
+  }
+
+  /** The complete curves share one error covariance, and each of the others has its own. */
+  protected override solveTraining(): SolvedScores {
+    const { grid, scores } = this;
+    const covarianceWithout = (gaps: Int32Array): Float64Array => {
+      const times = grid.slice();
+      for (const point of gaps) times[point] = Number.NaN;
+      const t = times.filter(Number.isFinite);
+      const design = { offsets: Int32Array.of(0, t.length), t };
+      return solveScores(scoreModelOf(this.parts), design, scores.cols, true).covariances.data;
+    };
+    const complete = covarianceWithout(new Int32Array());
+    const data = new Float64Array(scores.rows * complete.length);
+    this.#gaps.forEach((gaps, i) => {
+      data.set(gaps.length > 0 ? covarianceWithout(gaps) : complete, i * complete.length);
+    });
+    return { scores, covariances: { rows: scores.rows, cols: complete.length, data } };
+  }
+
+  protected override observations(): number {
+    return sum(this.#gaps.map((gaps) => this.grid.length - gaps.length));
+  }
+
+  protected override state(): object {
+    const { iterations, converged } = this;
+    return { ...super.state(), gaps: this.#gaps, iterations, converged };
+  }
+
+  protected override describe(): string[] {
+    const [heading, ...body] = super.describe();
+    if (this.iterations === 0) return [heading, ...body];
+    const outcome = this.converged ? "settled" : "not settled";
+    return [heading, `gaps: ${outcome} after ${counted(this.iterations, "iteration")}`, ...body];
+  }
+}

@@ -1,0 +1,48 @@
+// The smooth mean of curves on a grid. It has a basis of its own, since a mean can have sharp
+// features that the variation about it lacks.
+import { extent, sum, tabulate } from "../../data/arrays.js";
+import type { Tuned } from "../../data/fit.js";
+import { type SplineBasis, splineBasis } from "../../smoothing/spline/basis.js";
+import { splineValues } from "../../smoothing/spline/curve.js";
+import { quantileKnots } from "../../smoothing/spline/knots.js";
+import { fitCurve, searchInUnits, unitOf } from "../../smoothing/spline/pooled.js";
+
+const FIRST_INTERVALS = 48;
+const GROWTH = 4;
+/** A periodic basis has no narrow band to solve, so its cost is cubic. */
+const MOST_PERIODIC_INTERVALS = 192;
+/** Residuals this much larger than the noise that neighbouring means show are a missed feature. */
+const MISFIT_RATIO = 1.5;
+
+/**
+ * The cubic smoothing spline through the column means, by GCV. Knots are added only while the fit
+ * is short of them, up to one at each point. `weights` is 0 where there is no mean.
+ */
+export function smoothMean(
+  { domain, periodic }: SplineBasis,
+  grid: Float64Array,
+  means: Float64Array,
+  weights: Float64Array,
+): { mean: Float64Array; lambda: Tuned } {
+  const seen = (values: Float64Array): Float64Array => values.filter((_, j) => weights[j] > 0);
+  const t = seen(grid);
+  // In these units the squares below cannot overflow or underflow.
+  const unit = unitOf(Math.max(...extent(seen(means)).map(Math.abs)));
+  const [y, w] = [seen(means).map((value) => value / unit), seen(weights)];
+  const points = { ids: [0], offsets: Int32Array.of(0, t.length), t, y, weights: w, missing: 0 };
+  const steps = tabulate(t.length - 1, (j) => (y[j + 1] - y[j]) ** 2 / (1 / w[j] + 1 / w[j + 1]));
+  const most = Math.min(t.length - 1, periodic ? MOST_PERIODIC_INTERVALS : Infinity);
+
+  for (let intervals = FIRST_INTERVALS; ; intervals *= GROWTH) {
+    const knots = t.length > 4 ? quantileKnots(t, intervals) : 4;
+    const basis = splineBasis({ domain, periodic, knots });
+    const fit = fitCurve(basis, points, { lambda: "gcv", penalty: "derivative" });
+    const misfit = fit.residualSquares / (t.length - fit.degreesOfFreedom);
+    const isShort =
+      fit.degreesOfFreedom > basis.size / 2 || misfit > (MISFIT_RATIO * sum(steps)) / steps.length;
+    if (intervals >= most || !isShort) {
+      const mean = splineValues(basis, fit.coefficients, grid).map((value) => value * unit);
+      return { mean, lambda: searchInUnits(fit.lambda, unit) };
+    }
+  }
+}

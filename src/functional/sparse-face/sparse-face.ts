@@ -1,0 +1,144 @@
+import { withWorkspace } from "../../../bindings/workspace.js";
+import { extent, sum } from "../../data/arrays.js";
+import { type Curves, type CurvesInput, designWarnings, readCurves } from "../../data/curves.js";
+import { insufficientData, invalidOption } from "../../data/errors.js";
+import type { Warning } from "../../data/fit.js";
+import type { Matrix } from "../../data/matrix.js";
+import { checkOptions } from "../../data/options.js";
+import { formatNumber } from "../../data/text.js";
+import { requireRepresentable } from "../../matrix/diagnostics.js";
+import { boundaryWarnings } from "../../numeric/search.js";
+import { basisFor, designAt, gramBand, type SplineBasis } from "../../smoothing/spline/basis.js";
+import { splineValues } from "../../smoothing/spline/curve.js";
+import { fitCurve, type PooledSettings, unitOf } from "../../smoothing/spline/pooled.js";
+import { surfaceEigen } from "../../smoothing/spline/surface.js";
+import { chooseComponents, resolveGrid } from "../components.js";
+import { coverageWarnings, requirePairs } from "../design.js";
+import { scoreModelOf } from "../fpca-fit.js";
+import { solveScores } from "../scores.js";
+import { componentsOnGrid, positivePairs, quadratureFor, SplineFpcaFit } from "../spline-fit.js";
+import { withDiagonal, withoutDiagonal } from "./covariance.js";
+import { type SparseFaceOptions, sparseFaceOptions } from "./options.js";
+
+/** Ten cubic splines an axis, and so 55 coefficients. */
+const DEFAULT_INTERVALS = 7;
+const DEFAULT_GRID = 101;
+/** The least noise variance, as a share of the residuals' mean square. */
+const NOISE_FLOOR = 1e-3;
+
+/**
+ * Functional principal components of sparse, noisy curves, by penalised splines (Xiao, Li, Checkley
+ * and Crainiceanu, 2018). Time and memory are linear in the observations: no pair is ever listed.
+ *
+ * @example
+ * const fit = sparseFace({ id, t, y });
+ * fit.covarianceAt([0.1, 0.5]);
+ * fit.predict({ id: newIds, t: newTimes, y: newValues }).bands;
+ */
+export function sparseFace(data: CurvesInput, options: SparseFaceOptions = {}): SplineFpcaFit {
+  checkOptions("sparseFace", sparseFaceOptions, options);
+  const curves = readCurves(data);
+  requirePairs(curves);
+  const grid = resolveGrid(options.grid ?? DEFAULT_GRID, ...extent(curves.t));
+  const basis = basisFor(extent(grid), options, DEFAULT_INTERVALS);
+  if (grid.length <= basis.size) {
+    throw invalidOption(
+      `grid has ${grid.length} points, but needs more than the ${basis.size} splines.`,
+    );
+  }
+  const weights = quadratureFor(basis, grid);
+
+  // 1. The mean, from all observations.
+  const meanFit =
+    options.center === false ? undefined : fitCurve(basis, curves, settingsFor("mean", options));
+  const meanAt = (t: Float64Array): Float64Array =>
+    splineValues(basis, meanFit?.coefficients ?? new Float64Array(basis.size), t);
+  // 2. The covariance and the noise variance, from the products of the residuals.
+  const { residuals, unit, meanSquare } = residualsOf(curves, meanAt(curves.t));
+  const smooth = options.diagonal === "drop" ? withoutDiagonal : withDiagonal;
+  const surface = smooth(basis, residuals, settingsFor("covariance", options));
+  const noise = flooredNoise(
+    surface.noiseVariance * unit * unit,
+    NOISE_FLOOR * meanSquare,
+    options,
+  );
+  // 3. The eigenpairs, through the splines' Gram matrix.
+  const { values, coefficients } = positivePairs(
+    surfaceEigen(surface.coefficients, gramOnGrid(basis, grid, weights)),
+  );
+  const pairs = { values: values.map((value) => value * unit * unit), coefficients };
+  requireRepresentable(pairs.values[0]);
+  // 4. How many components to keep, and each subject's scores.
+  const { components, warnings } = chooseComponents(pairs.values, options);
+  const model = {
+    grid,
+    mean: meanAt(grid),
+    ...componentsOnGrid(basis, pairs, grid),
+    noiseVariance: noise.variance,
+    scoreSettings: { scoring: "conditional" as const },
+  };
+
+  return new SplineFpcaFit({
+    method: "sparseFace",
+    ...model,
+    weights,
+    ids: curves.ids,
+    scores: solveScores(scoreModelOf(model), curves, components.value).scores,
+    design: { offsets: curves.offsets, t: curves.t },
+    tuning: {
+      ...(meanFit && { meanLambda: meanFit.lambda }),
+      covarianceLambda: surface.lambda,
+      components,
+    },
+    warnings: [
+      ...designWarnings(curves),
+      ...coverageWarnings(curves),
+      ...(meanFit ? boundaryWarnings("meanLambda", meanFit.lambda) : []),
+      ...boundaryWarnings("covarianceLambda", surface.lambda),
+      ...noise.warnings,
+      ...warnings,
+    ],
+  });
+}
+
+function settingsFor(part: "mean" | "covariance", options: SparseFaceOptions): PooledSettings {
+  const { lambda } = options;
+  return { ...options, lambda: (typeof lambda === "object" ? lambda[part] : lambda) ?? "reml" };
+}
+
+/** The residuals in multiples of `unit`, so that their fourth powers are representable. */
+function residualsOf(
+  curves: Curves,
+  mean: Float64Array,
+): { residuals: Curves; unit: number; meanSquare: number } {
+  const deviations = curves.y.map((value, j) => value - mean[j]);
+  const largest = (values: Float64Array): number => Math.max(...extent(values).map(Math.abs));
+  if (largest(deviations) <= 1e-13 * largest(curves.y)) {
+    throw insufficientData("Every value lies on the mean, so there is no variation to decompose.");
+  }
+  const unit = unitOf(largest(deviations));
+  const y = deviations.map((deviation) => deviation / unit);
+  const meanSquare = (sum(y.map((r) => r * r)) / y.length) * unit * unit;
+  return { residuals: { ...curves, y }, unit, meanSquare };
+}
+
+/** With no noise, a subject's covariance matrix would be singular and its scores wild. */
+function flooredNoise(
+  estimate: number,
+  floor: number,
+  { noiseVariance }: SparseFaceOptions,
+): { variance: number; warnings: Warning[] } {
+  if (noiseVariance || estimate >= floor)
+    return { variance: noiseVariance ?? estimate, warnings: [] };
+  const message =
+    `The noise variance came out as ${formatNumber(estimate)}, and was raised to ${formatNumber(floor)}. ` +
+    "If the scores look unsteady, give `noiseVariance`.";
+  return { variance: floor, warnings: [{ code: "NOISE_FLOORED", message }] };
+}
+
+/** ∫BBᵀ by the fit's own quadrature, under which the eigenfunctions are then orthonormal. */
+function gramOnGrid(basis: SplineBasis, grid: Float64Array, weights: Float64Array): Matrix {
+  return withWorkspace((scope) =>
+    gramBand(basis, designAt(scope, basis, grid), scope.vectorFrom(weights)),
+  );
+}
