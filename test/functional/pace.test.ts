@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { sparseCurves } from "../../bench/designs.js";
 import { readCurves } from "../../src/data/curves.js";
-import { foldsOfSubjects } from "../../src/functional/design.js";
 import { eigh, pace, rowOf, smoothLocalLinear, smoothSurface, toRows } from "../../src/index.js";
+import { foldsOfSubjects } from "../../src/numeric/folds.js";
 import { build, diag, dot, fixture, matmul, times, total } from "../support/dense.js";
 import { literalDiagonal, literalLine, literalSurface, pairsOf } from "../support/local.js";
 

@@ -31,9 +31,13 @@ function memory(subjects: number, points: number): Row {
 /** The size of the CD4 study: 366 subjects, seen about five times each in 61 months. */
 function againstFaceSparse(): Row {
   const { id, t, y } = sparseCurves({ subjects: 366, points: [1, 9], gridSize: 61 });
-  const ours = timed(() => sparseFace({ id, t, y }).covariance.data);
+  const ours = timed(() => {
+    const fit = sparseFace({ id, t, y });
+    // The peer returns the surface, so it is formed.
+    return fit.covariance && fit.eigenvalues.slice(0, 4);
+  });
   const theirs = runPeer("sparse_face.R", { id, t, y, grid: sparseFace({ id, t, y }).grid });
-  // Each side chooses its own penalties, by its own kind of cross-validation.
+  // Each side chooses its own penalties, by its own rule.
   const job = "Sparse FACE, tuned, 366 subjects × 1–9 points";
   return compare({ job, ours, theirs, tolerance: 0.1, target: 50 });
 }
