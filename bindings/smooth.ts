@@ -114,27 +114,19 @@ export function condense(
   width: number,
   edges: ArrayLike<number> = [],
 ): Pooled {
-  const [t, weights, sums] = [points.t, points.weights, points.sums].map((part) =>
-    copy(workspace, part),
-  );
+  const { t, weights, sums } = points;
+  const out = workspace.matrix(3, t.size);
   const cuts = workspace.vectorFrom(edges);
   const count = withScratch(kernels().condenseScratch(), (scratch) =>
+    // biome-ignore format: the points, the panels, the result
     kernels().condense(
-      t.size,
-      t.address,
-      weights.address,
-      sums.address,
-      width,
-      cuts.size,
-      cuts.address,
-      scratch,
+      t.size, t.address, weights.address, sums.address,
+      width, cuts.size, cuts.address,
+      out.address, scratch,
     ),
   );
-  return {
-    t: t.reshape(1, count),
-    weights: weights.reshape(1, count),
-    sums: sums.reshape(1, count),
-  };
+  const kept = out.columnRange(0, count);
+  return { t: kept.row(0), weights: kept.row(1), sums: kept.row(2) };
 }
 
 /** For each ascending target, the row (S₀, R₀, S₁, R₁, S₂, R₂): Sₚ = Σ wK(u)uᵖ, Rₚ = Σ wyK(u)uᵖ. */

@@ -41,9 +41,10 @@ export function condenseScratch(): i32 {
 }
 
 /**
- * Replaces weighted points, ascending in t, by fewer with the same kernel sums, in place, and
- * returns how many remain. Points of zero weight go. A panel spans at most `width` and crosses none
- * of the ascending `edges`; a crowded one hands its weights to its Chebyshev nodes.
+ * Writes fewer weighted points with the same kernel sums as the n given, which ascend in t, and
+ * returns how many. `out` is three rows of n: times, weights and sums. Points of zero weight go. A
+ * panel spans at most `width` and crosses none of the ascending `edges`; a crowded one hands its
+ * weights to its Chebyshev nodes.
  */
 export function condense(
   n: i32,
@@ -53,53 +54,71 @@ export function condense(
   width: f64,
   edgeCount: i32,
   edges: Doubles,
+  out: Doubles,
   scratch: Doubles,
 ): i32 {
-  let live = 0;
-  for (let j = 0; j < n; j++) if (get(weights, j) !== 0) movePoint(j, live++, t, weights, sums);
-
   let count = 0;
-  for (let start = 0, end = 0, edge = 0; start < live; start = end) {
+  for (let start = 0, end = 0, edge = 0; start < n; start = end) {
+    end = start + 1;
+    if (get(weights, start) === 0) continue;
     while (edge < edgeCount && get(edges, edge) < get(t, start)) edge++;
     const limit = min(get(t, start) + width, edge < edgeCount ? get(edges, edge) : Infinity);
-    for (end = start + 1; end < live && get(t, end) < limit; ) end++;
-    if (end - start > NODES && canHoldNodes(get(t, start), get(t, end - 1))) {
-      toNodes(end - start, at(t, start), at(weights, start), at(sums, start), scratch);
-      for (let k = 0; k < NODES; k++) movePoint(start + k, count++, t, weights, sums);
-    } else {
-      for (let j = start; j < end; j++) movePoint(j, count++, t, weights, sums);
+    let live = 1;
+    for (let j = end; j < n && get(t, j) < limit; j++) {
+      if (get(weights, j) === 0) continue;
+      live++;
+      end = j + 1;
+    }
+    if (live > NODES && canHoldNodes(get(t, start), get(t, end - 1))) {
+      toNodes(
+        end - start,
+        at(t, start),
+        at(weights, start),
+        at(sums, start),
+        at(out, count),
+        n,
+        scratch,
+      );
+      count += NODES;
+      continue;
+    }
+    for (let j = start; j < end; j++) {
+      if (get(weights, j) === 0) continue;
+      putPoint(at(out, count++), n, get(t, j), f64x2(get(weights, j), get(sums, j)));
     }
   }
   return count;
 }
 
-/** Whether rounding leaves the nodes where they belong. With epoch times it may not. */
+/** Whether rounding leaves the nodes where they belong. In a very narrow panel it would not. */
 export function canHoldNodes(first: f64, last: f64): bool {
   return last - first > 1e-6 * max(abs(first), abs(last));
 }
 
-function toNodes(n: i32, t: Doubles, weights: Doubles, sums: Doubles, moments: Doubles): void {
+function toNodes(
+  n: i32,
+  t: Doubles,
+  weights: Doubles,
+  sums: Doubles,
+  out: Doubles,
+  stride: i32,
+  moments: Doubles,
+): void {
   const radius = (get(t, n - 1) - get(t, 0)) / 2;
   const centre = get(t, 0) + radius;
   clear(2 * NODES, moments);
   for (let j = 0; j < n; j++) {
-    addChebyshevTerms(
-      (get(t, j) - centre) / radius,
-      f64x2(get(weights, j), get(sums, j)),
-      moments,
-      2,
-    );
+    const point = f64x2(get(weights, j), get(sums, j));
+    addChebyshevTerms((get(t, j) - centre) / radius, point, moments, 2);
   }
   for (let k = 0; k < NODES; k++) {
-    const share = chebyshevSeries(chebyshevNode(k), moments, 2);
-    put(t, k, centre + radius * chebyshevNode(k));
-    put(weights, k, f64x2.extract_lane(share, 0));
-    put(sums, k, f64x2.extract_lane(share, 1));
+    const x = chebyshevNode(k);
+    putPoint(at(out, k), stride, centre + radius * x, chebyshevSeries(x, moments, 2));
   }
 }
 
-function movePoint(from: i32, to: i32, t: Doubles, weights: Doubles, sums: Doubles): void {
-  put(t, to, get(t, from));
-  put(weights, to, get(weights, from));
-  put(sums, to, get(sums, from));
+function putPoint(column: Doubles, stride: i32, t: f64, weightAndSum: v128): void {
+  put(column, 0, t);
+  put(column, stride, f64x2.extract_lane(weightAndSum, 0));
+  put(column, 2 * stride, f64x2.extract_lane(weightAndSum, 1));
 }

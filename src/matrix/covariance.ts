@@ -15,7 +15,14 @@ import { CovarianceFit, type CovarianceParts } from "./covariance-fit.js";
 import { columnWarnings, requireRepresentable } from "./diagnostics.js";
 import { DenseForm } from "./forms/dense.js";
 import { LowRankForm } from "./forms/low-rank.js";
-import { estimatePairwise, type MissingOptions, missingOptions, screenRows } from "./missing.js";
+import {
+  estimatePairwise,
+  MISSING_REMEDY,
+  type MissingOptions,
+  missingOptions,
+  type ScreenedRows,
+  screenRows,
+} from "./missing.js";
 import { accumulate, weightTotals } from "./moment-state.js";
 import {
   type DivisorOptions,
@@ -52,7 +59,11 @@ type Estimate = Pick<CovarianceParts, "n" | "mean" | "form" | "warnings">;
 export function covariance(data: MatrixInput, options: CovarianceOptions = {}): CovarianceFit {
   checkOptions("covariance", covarianceOptions, options);
   const input = readMatrix(data, "The matrix");
-  const { matrix, kept, hasGaps, warnings } = screenRows(input, options);
+  // Accumulating finds a missing entry by itself, which saves a pass over the data.
+  const needsScreening = (options.missing ?? "error") !== "error" || input.rows < input.cols;
+  const { matrix, kept, hasGaps, warnings }: ScreenedRows = needsScreening
+    ? screenRows(input, options)
+    : { matrix: input, hasGaps: false, warnings: [] };
   const all = options.weights && readWeights(options.weights, input.rows);
   const weights = all && kept ? Float64Array.from(kept, (i) => all[i]) : all;
   if (hasGaps && weights) throw invalidOption('weights cannot be used with missing: "pairwise".');
@@ -60,7 +71,7 @@ export function covariance(data: MatrixInput, options: CovarianceOptions = {}): 
   let estimate: Estimate;
   if (hasGaps) estimate = fromPairs(matrix, options);
   else if (matrix.rows < matrix.cols) estimate = fromFewRows(matrix, weights, options);
-  else estimate = momentsToParts(accumulate(undefined, matrix, weights), options, options.center);
+  else estimate = fromManyRows(matrix, weights, options);
   return new CovarianceFit({
     ...estimate,
     method: "covariance",
@@ -68,6 +79,18 @@ export function covariance(data: MatrixInput, options: CovarianceOptions = {}): 
     warnings: [...warnings, ...estimate.warnings],
     columnNames: matrix.columnNames,
   });
+}
+
+function fromManyRows(
+  matrix: NamedMatrix,
+  weights: Float64Array | undefined,
+  options: CovarianceOptions,
+): Estimate {
+  return momentsToParts(
+    accumulate(undefined, matrix, weights, MISSING_REMEDY),
+    options,
+    options.center,
+  );
 }
 
 /** With n < p the scaled rows are the smaller description, and the p × p matrix can wait. */

@@ -46,6 +46,9 @@ export const missingOptions: OptionTable<MissingOptions> = {
   },
 };
 
+export const MISSING_REMEDY =
+  'Pass missing: "drop" to use the complete rows, or "pairwise" to use all values.';
+
 export interface ScreenedRows {
   readonly matrix: NamedMatrix;
   /** The positions of the rows that were kept, if any were dropped. */
@@ -61,11 +64,7 @@ export function screenRows(
   { missing = "error" }: MissingOptions,
 ): ScreenedRows {
   if (isAllFinite(matrix.data)) return { matrix, hasGaps: false, warnings: [] };
-  if (missing === "error") {
-    const remedy =
-      'Pass missing: "drop" to use the complete rows, or "pairwise" to use all values.';
-    throw firstBadEntry(matrix, "the data", remedy);
-  }
+  if (missing === "error") throw firstBadEntry(matrix, "the data", MISSING_REMEDY);
   const infinite = matrix.data.findIndex((value) => Math.abs(value) === Infinity);
   if (infinite >= 0)
     throw notFinite(matrix.data[infinite], entryLabel(matrix, infinite, "the data"));

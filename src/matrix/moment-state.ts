@@ -36,11 +36,15 @@ export function weightTotals(rows: number, weights: Float64Array | undefined): W
   };
 }
 
-/** The state after the rows of `matrix`, which pass through the workspace a batch at a time. */
+/**
+ * The state after the rows of `matrix`, which pass through the workspace a batch at a time.
+ * `remedy` is what to tell the user about a missing entry.
+ */
 export function accumulate(
   before: MomentState | undefined,
   matrix: NamedMatrix,
   weights: Float64Array | undefined,
+  remedy: string,
 ): MomentState | undefined {
   const { rows, cols: p } = matrix;
   const added = weightTotals(rows, weights);
@@ -59,7 +63,9 @@ export function accumulate(
     for (let first = 0; first < rows; first += batchRows) {
       const end = Math.min(first + batchRows, rows);
       const wasAdded = running.addRows(rowRange(matrix, first, end), weights?.subarray(first, end));
-      if (!wasAdded) throw firstBadEntry(matrix, "the data", "Leave such rows out of the batch.");
+      if (wasAdded) continue;
+      if (matrix.data.every(Number.isFinite)) requireRepresentable(Infinity);
+      throw firstBadEntry(matrix, "the data", remedy);
     }
     return added.count > 0 ? { ...start, ...totals, ...running.finish() } : before;
   });
@@ -118,15 +124,16 @@ class RunningSums {
         : workspace.zeros(p, p);
   }
 
-  /** Returns false, having added nothing, if an entry is not finite. */
+  /** Returns false, having added nothing, if the rows have no finite mean. */
   addRows(matrix: Matrix, weights: Float64Array | undefined): boolean {
     return withWorkspace((scope) => {
       const rows = scope.matrixFrom(matrix);
-      if (Number.isNaN(largestEntry(rows))) return false;
       const weight = weights ? sum(weights) : matrix.rows;
-      if (weight === 0) return true;
       const each = weights && scope.vectorFrom(weights);
-      const offset = sumDeviations(scope, rows, this.origin, 1 / weight, each);
+      const offset = sumDeviations(scope, rows, this.origin, 1 / (weight || 1), each);
+      // One entry that is not finite spoils its column's sum, even at weight zero.
+      if (Number.isNaN(largestEntry(offset))) return false;
+      if (weight === 0) return true;
       const centre = addScaled(copy(scope, offset), this.origin);
       const roots = weights && scope.vectorFrom(weights.map((w) => Math.sqrt(w / weight)));
       addScatter(this.spread, rows, centre, (roots ? weight : 1) / this.finalWeight, roots);

@@ -78,7 +78,7 @@ export class Moments {
     const matrix = readMatrix(isVector(rows) ? [rows] : rows, "The batch");
     const weights = options.weights && readWeights(options.weights, matrix.rows);
     this.requireSameColumns(matrix.cols, matrix.columnNames, "The batch");
-    this.#state = accumulate(this.#state, matrix, weights);
+    this.#state = accumulate(this.#state, matrix, weights, "Leave such rows out of the batch.");
     return this;
   }
 
@@ -99,7 +99,8 @@ export class Moments {
   /** The sample covariance of everything so far. More rows can be added afterwards. */
   fit(options: DivisorOptions = {}): CovarianceFit {
     checkOptions("Moments.fit", divisorOptions, options);
-    return new CovarianceFit(momentsToParts(this.#state, { ...this.#defaults, ...options }));
+    const state = structuredClone(this.#state);
+    return new CovarianceFit(momentsToParts(state, { ...this.#defaults, ...options }));
   }
 
   toJSON(): SavedModel {
@@ -152,17 +153,16 @@ export function divisor(totals: WeightTotals, { ddof = 1, weightType }: DivisorO
   );
 }
 
-/** The sample covariance that a state stands for. */
+/** The sample covariance that a state stands for. It takes over the state's storage. */
 export function momentsToParts(
   state: MomentState | undefined,
   options: DivisorOptions,
   aboutMean = true,
 ): CovarianceParts {
   if (!state) throw insufficientData("There are no rows of positive weight.");
-  const { count, columnNames, spread } = state;
-  const p = spread.rows;
+  const { count, columnNames, spread: matrix } = state;
+  const p = matrix.rows;
   const mean = state.origin.map((origin, j) => origin + state.offset[j]);
-  const matrix = { ...spread, data: spread.data.slice() };
   if (!aboutMean) {
     for (let k = 0; k < p * p; k++) matrix.data[k] += mean[k % p] * mean[Math.floor(k / p)];
     mean.fill(0);

@@ -31,9 +31,9 @@ export function numericalRank(values: Float64Array, largest = values[0]): number
 }
 
 /** The axes of a positive semidefinite matrix, which is destroyed. */
-export function axesOfMatrix(workspace: Workspace, matrix: Block, largest?: number): PrincipalAxes {
+export function axesOfMatrix(workspace: Workspace, matrix: Block): PrincipalAxes {
   const { values, vectors } = symmetricEigen(workspace, matrix);
-  const rank = numericalRank(values, largest);
+  const rank = numericalRank(values);
   return { values: values.slice(0, rank), vectors: vectors.rowRange(0, rank) };
 }
 
