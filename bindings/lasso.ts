@@ -47,6 +47,7 @@ export function solveLowRankLasso(
   b: Block,
   penalty: number,
   tolerance: number,
+  maxSweeps: number,
 ): boolean {
   const { rows: p, cols: rank } = f;
   assertShape(f.isContiguous && s.size === p && b.size === p, "solveLowRankLasso");
@@ -54,7 +55,7 @@ export function solveLowRankLasso(
     // biome-ignore format: one operand a line
     kernels().lowRankLasso(
       p, rank, f.address, floor,
-      s.address, penalty, tolerance,
+      s.address, penalty, tolerance, maxSweeps,
       b.address, scratch,
     ),
   );

@@ -2,11 +2,12 @@
 import { addScaled, dot } from "../blas/vector";
 import { CONVERGED, NOT_CONVERGED } from "../core/constants";
 import { at, clear, copy, Doubles, get, getInt, Integers, put, putInt } from "../core/memory";
+import { newtonScratch, newtonStep } from "./newton-step";
 
 const MAX_SWEEPS: i32 = 20000;
 
 export function lassoScratch(p: i32): i32 {
-  return p * (p + 3);
+  return p * (p + 3) + newtonScratch(p);
 }
 
 /**
@@ -74,6 +75,7 @@ function solveActive(
   const packedB = scratch;
   const packedResidual = at(packedB, count);
   const packedA = at(packedResidual, count);
+  const spare = at(packedA, count * count);
   for (let k = 0; k < count; k++) {
     const j = getInt(active, k);
     put(packedB, k, get(b, j));
@@ -84,8 +86,15 @@ function solveActive(
   }
   let sweeps = 1;
   const limit = tolerance * tolerance;
-  while (sweep(count, packedA, penalty, packedB, packedResidual) > limit && sweeps < budget)
-    sweeps++;
+  // About as many sweeps as a Newton step costs.
+  const patience = 8 + count / 8;
+  while (sweep(count, packedA, penalty, packedB, packedResidual) > limit && sweeps < budget) {
+    if (sweeps++ % patience !== 0) continue;
+    // A sweep may undo a step that stopped short, so each round goes on for longer than the last.
+    for (let steps = sweeps / patience; steps > 0; steps--) {
+      if (!newtonStep(count, packedA, penalty, packedB, packedResidual, spare)) break;
+    }
+  }
   for (let k = 0; k < count; k++) put(b, getInt(active, k), get(packedB, k));
   return sweeps;
 }
@@ -118,6 +127,7 @@ export function lowRankLasso(
   s: Doubles,
   penalty: f64,
   tolerance: f64,
+  maxSweeps: i32,
   b: Doubles,
   scratch: Doubles,
 ): i32 {
@@ -130,7 +140,7 @@ export function lowRankLasso(
     if (get(b, j) !== 0) addScaled(rank, get(b, j), row, projection);
   }
   let visitsAll = true;
-  for (let sweeps = 0; sweeps < MAX_SWEEPS; sweeps++) {
+  for (let sweeps = 0; sweeps < maxSweeps; sweeps++) {
     let largest = 0.0;
     for (let j = 0; j < p; j++) {
       const old = get(b, j);

@@ -70,7 +70,7 @@ export function shrinkageOf(
   if (family && lambda === undefined)
     throw invalidOption(`family needs ${name}: the values to try.`);
   // CERNN's strengths λ/2n, from almost none to almost complete.
-  const lambdas = descending(estimator ? 0 : (lambda ?? logGrid(2e-3 * n, 2e2 * n, 11)));
+  const lambdas = descending(estimator ? 0 : (lambda ?? logGrid(2e-5 * n, 2e2 * n, 15)));
   if (!estimator && !family) return { lambdas, along: (rows) => cernnPath(rows, n) };
   return {
     lambdas,

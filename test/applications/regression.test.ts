@@ -101,6 +101,17 @@ describe("covariance-regularised regression", () => {
     );
   });
 
+  test.each([12, 60])("converges on %i nearly collinear predictors", (p) => {
+    const rows = toRows(autoregressiveRows(15, p, 1, 0.999999));
+    const response = rows.map((row, i) => row[0] + Math.sin(i));
+    const fit = covarianceLasso(rows, response, { lambda: 1e-5, penalty: 1e-5 });
+    const b = inStandardUnits(fit, rows, response);
+    const s = crossCorrelation(rows, column(response)).flat();
+    const pulls = apply(shrunk(rows, 1e-5), b).map((value, j) => 2 * Math.abs(s[j] - value));
+    expect(fit.warnings).toEqual([]);
+    expect(Math.max(...pulls)).toAgreeWith(1e-5, 1e-4);
+  });
+
   test("takes any estimator, and rescales as the Scout does", () => {
     const estimator = (rows) => graphicalLasso(rows, { lambda: 0.2 });
     const fit = covarianceRidge(x, y, { estimator, penalty: 0 });

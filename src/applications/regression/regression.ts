@@ -128,7 +128,7 @@ function regress(
       );
     }
     // 2. (λ₁, λ₂), by held-out squared error.
-    const penalties = descending(options.penalty ?? solver.penalties(problem.s.toArray(), x.rows));
+    const penalties = descending(options.penalty ?? solver.penalties(problem.s.toArray()));
     const [lambda, penalty] = tune(model, data, penalties, options);
     // 3. Shrink and solve.
     const shrunk = shrinkage.along(problem.x)(lambda.value);

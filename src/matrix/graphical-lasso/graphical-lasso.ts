@@ -72,7 +72,7 @@ export function graphicalLasso(
   const parts = estimateFromSample("graphicalLasso", data, options, (sample, workspace) => {
     const { p, unit } = sample;
     const job = `The graphical lasso of ${p} variables`;
-    requireMemory(6 * p * p, job, "condreg and cernn need no p × p matrix.");
+    requireMemory(7 * p * p, job, "condreg and cernn need no p × p matrix.");
     // 1. S, and the penalty from which no edge is left.
     const s = sampleCovariance(workspace, sample);
     const largest = largestPenalty(s);

@@ -45,7 +45,7 @@ export function selectLambda(
     throw insufficientData("There are too few rows to cross-validate. Give lambda yourself.");
   const heldOutRows = foldsOfRows(rows, options);
   const job = `Cross-validating ${p} variables in ${heldOutRows.length} folds`;
-  requireMemory(3 * (heldOutRows.length + 1) * p * p, job, "Use fewer folds, or give lambda.");
+  requireMemory(3 * (heldOutRows.length + 2) * p * p, job, "Use fewer folds, or give lambda.");
 
   return withWorkspace((workspace) => {
     const solver = { ...options, tolerance: options.tolerance ?? SEARCH_TOLERANCE };
