@@ -22,7 +22,7 @@ export function addBacktest(program: Command, print: (fit: Fit, flags: Flags) =>
     const own: OptionTable = Object.fromEntries(entries);
     const command = parent
       .command(kebabCase(method.name))
-      .description(`backtest with ${method.summary}`)
+      .description(method.summary)
       .argument("<file>", "a CSV file of simple returns, a row for each period in order")
       .option("--json", "print the saved record in place of the summary")
       .option("--columns <names>", "the assets, with commas (default: all but the benchmark)")

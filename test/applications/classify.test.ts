@@ -9,6 +9,7 @@ import {
   gaussianMixture,
   lda,
   ldaErrorRate,
+  load,
   purity,
   qda,
   toRows,
@@ -224,6 +225,22 @@ describe("gaussianMixture", () => {
       /collapsed/,
     );
   });
+});
+
+test.each([
+  ["lda", (rows, options) => lda(rows, labels, options)],
+  ["qda", (rows, options) => qda(rows, labels, options)],
+  ["gaussianMixture", (rows, options) => gaussianMixture(rows, 3, { lambda: 1, ...options })],
+])("%s names a constant column, and is not moved by it", (_, run) => {
+  const widen = (rows) => rows.map((row) => row.toSpliced(1, 0, 0.1));
+  for (const standardize of [true, false]) {
+    const fit = load(run(widen(x), { standardize }).toJSON());
+    expect(warningCodes(fit)).toContain("CONSTANT_COLUMN");
+    expect(fit.probabilities(widen(fresh))).toAgreeWith(
+      run(x, { standardize }).probabilities(fresh),
+      1e-10,
+    );
+  }
 });
 
 test("k-means ends with each point nearest to its own cluster's mean", () => {

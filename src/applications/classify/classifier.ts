@@ -6,6 +6,7 @@ import {
   copyInto,
   largestEntry,
   rowDots,
+  selectColumns,
   transposed,
 } from "../../../bindings/entries.js";
 import { normalizeLogRows } from "../../../bindings/groups.js";
@@ -27,7 +28,7 @@ import type { Id } from "../../data/subjects.js";
 import { counted, formatPercent, listed, show } from "../../data/text.js";
 import { CovarianceFit } from "../../matrix/covariance-fit.js";
 import type { ReviveCovariance } from "../estimator.js";
-import { readNewRows, standardized } from "../rows.js";
+import { readNewRows, type Scaling, standardized } from "../rows.js";
 
 export interface Gaussians {
   readonly priors: Float64Array;
@@ -46,6 +47,18 @@ export const standardizeOption: OptionSpec = {
   accepts: [{ type: "boolean" }],
   help: "put the columns on one scale before shrinking (default true)",
 };
+
+/** The columns that vary. A constant one would reward whichever class shrinks its variance most. */
+export function varyingColumns(scales: Float64Array): number[] {
+  return range(scales.length).filter((j) => scales[j] > 0);
+}
+
+/** The varying columns, standardised: the space in which the Gaussians live. */
+export function modelRows(workspace: Workspace, matrix: Matrix, scaling: Scaling): Block {
+  const rows = standardized(workspace, matrix, scaling);
+  const kept = varyingColumns(scaling.scales);
+  return kept.length < rows.cols ? selectColumns(workspace, rows, kept) : rows;
+}
 
 /** n × K: log πₖ + log φ(x; μₖ, Σₖ). Rows are whitened once for each distinct covariance. */
 export function logJoint(
@@ -94,7 +107,7 @@ export class ClassifierFit<Label extends Id = Id> extends Fit {
   readonly priors: Float64Array;
   /** K × p, in the data's units. */
   readonly means: Matrix;
-  /** What each column is divided by. A constant column has zero, and is ignored. */
+  /** What each column is divided by. A constant column has zero, and is left out. */
   readonly scales: Float64Array;
   /** Of the columns so divided: one for each class, or the single one that LDA's classes share. */
   readonly covariances: readonly CovarianceFit[];
@@ -154,8 +167,8 @@ export class ClassifierFit<Label extends Id = Id> extends Fit {
     const matrix = readNewRows(input, scales.length);
     const scaling = { mean: rowOf(this.means, 0), scales };
     return withWorkspace((scope) => {
-      const means = standardized(scope, this.means, scaling).toMatrix();
-      const scores = logJoint(scope, standardized(scope, matrix, scaling), {
+      const means = modelRows(scope, this.means, scaling).toMatrix();
+      const scores = logJoint(scope, modelRows(scope, matrix, scaling), {
         priors,
         means,
         covariances,
@@ -187,6 +200,6 @@ export function readClassifierParts(
     means: saved.field("means").matrix(classes.length, scales.length),
     covariances: saved
       .field("covariances")
-      .list((fit) => reviveCovariance(fit, scales.length), count),
+      .list((fit) => reviveCovariance(fit, varyingColumns(scales).length), count),
   };
 }

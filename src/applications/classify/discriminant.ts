@@ -1,5 +1,5 @@
 // Linear and quadratic discriminant analysis on regularised covariances (Chi and Lange, 2014).
-import { centreColumns, scale, scaleColumns } from "../../../bindings/entries.js";
+import { centreColumns, scale, scaleColumns, selectColumns } from "../../../bindings/entries.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { dot, isList, prefixSums, sum } from "../../data/arrays.js";
 import { insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
@@ -19,6 +19,7 @@ import { groupById, type Id } from "../../data/subjects.js";
 import { show } from "../../data/text.js";
 import { cernn } from "../../matrix/cernn/cernn.js";
 import { CovarianceFit } from "../../matrix/covariance-fit.js";
+import { columnWarnings } from "../../matrix/diagnostics.js";
 import { trueForm } from "../../matrix/losses.js";
 import { reciprocals } from "../../matrix/missing.js";
 import { normalCdf } from "../../numeric/distributions.js";
@@ -32,7 +33,12 @@ import {
   within,
 } from "../estimator.js";
 import { readRows, scalingOf } from "../rows.js";
-import { ClassifierFit, type ClassifierParts, standardizeOption } from "./classifier.js";
+import {
+  ClassifierFit,
+  type ClassifierParts,
+  standardizeOption,
+  varyingColumns,
+} from "./classifier.js";
 
 export interface DiscriminantOptions {
   /** It gets rows from which the class means are gone. Default: `cernn`, with five folds. */
@@ -49,7 +55,8 @@ const discriminantOptions: OptionTable<DiscriminantOptions> = {
   standardize: standardizeOption,
 };
 
-interface Classes extends Pick<ClassifierParts<Id>, "classes" | "priors" | "means" | "scales"> {
+interface Classes
+  extends Pick<ClassifierParts<Id>, "classes" | "priors" | "means" | "scales" | "warnings"> {
   /** The rows less their class means, divided by `scales`, class after class. */
   readonly residuals: NamedMatrix;
   readonly sizes: readonly number[];
@@ -81,7 +88,7 @@ export function lda(
     ...classes,
     method: "lda",
     tuning: fit.tuning,
-    warnings: fit.warnings,
+    warnings: [...classes.warnings, ...fit.warnings],
     covariances: [fit],
   });
 }
@@ -103,7 +110,7 @@ export function qda(
   const { rows: n, cols: p, data: all } = residuals;
   const pooledVariance = dot(all, all) / ((n - sizes.length) * p);
   const starts = prefixSums(sizes);
-  const warnings: Warning[] = [];
+  const warnings = [...classes.warnings];
   const covariances = sizes.map((size, k) => {
     const place = `Class ${show(classes.classes[k])}`;
     const rows = { ...residuals, ...rowRange(residuals, starts[k], starts[k + 1]) };
@@ -138,7 +145,7 @@ function readClasses(
   options: DiscriminantOptions,
 ): Classes {
   const x = readRows(data, "the data");
-  const { rows: n, cols: p } = x;
+  const n = x.rows;
   if (!isList(labels) || labels.length !== n) {
     throw invalidInput(`labels must be a list with one entry for each of the ${n} rows.`);
   }
@@ -161,11 +168,12 @@ function readClasses(
     const overall = scalingOf(x).scales;
     const scales =
       options.standardize === false
-        ? new Float64Array(p).fill(1)
+        ? overall.map(Math.sign)
         : pooled.map((deviation, j) => deviation || overall[j]);
+    const kept = varyingColumns(scales);
     const residuals = {
-      ...scaleColumns(rows, reciprocals(scales)).toMatrix(),
-      columnNames: x.columnNames,
+      ...selectColumns(scope, scaleColumns(rows, reciprocals(scales)), kept).toMatrix(),
+      columnNames: kept.map((j) => x.columnNames?.[j] ?? String(j)),
     };
     return {
       classes,
@@ -173,6 +181,7 @@ function readClasses(
       means,
       scales,
       residuals,
+      warnings: columnWarnings(overall, x.columnNames, true),
       priors: priorsOf(options.priors ?? sizes, classes),
     };
   });

@@ -1,16 +1,17 @@
 import type { Block } from "../../../bindings/block.js";
-import { addToRows, scaleColumns, selectRows } from "../../../bindings/entries.js";
+import { selectRows } from "../../../bindings/entries.js";
 import { normalizeLogRows } from "../../../bindings/groups.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { isList, logGrid, range, sum } from "../../data/arrays.js";
-import { CovariaError, invalidInput, invalidOption } from "../../data/errors.js";
+import { CovariaError, insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
-import type { MatrixInput } from "../../data/matrix.js";
+import { type MatrixInput, readMatrix } from "../../data/matrix.js";
 import { checkOptions, checkValue, type OptionTable } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
 import { groupById, type Id } from "../../data/subjects.js";
 import { formatNumber } from "../../data/text.js";
 import type { CovarianceFit } from "../../matrix/covariance-fit.js";
+import { columnWarnings } from "../../matrix/diagnostics.js";
 import type { CovarianceSummary } from "../../matrix/sample.js";
 import { complement, type FoldOptions, foldOptions } from "../../numeric/folds.js";
 import { kMeans, startsOption } from "../../numeric/k-means.js";
@@ -22,15 +23,17 @@ import {
   type ReviveCovariance,
   warningsFrom,
 } from "../estimator.js";
-import { readRows, scalingOf, standardized } from "../rows.js";
+import { readRows, scalingOf } from "../rows.js";
 import { type Candidates, descending, foldsOf, searchWarnings } from "../shrinkage.js";
 import {
   ClassifierFit,
   type ClassifierParts,
   logJoint,
+  modelRows,
   mostProbable,
   readClassifierParts,
   standardizeOption,
+  varyingColumns,
 } from "./classifier.js";
 import { EMPTY, type EmRun, type EmSettings, runEm } from "./em.js";
 
@@ -96,27 +99,39 @@ export function gaussianMixture(
   const x = readRows(data, "the data");
   checkValue("clusters", [{ type: "number", integer: true, min: 1, max: x.rows }], clusters);
   const settings = settingsOf(clusters, options);
-  const scaling = scalingOf(x);
-  if (options.standardize === false) scaling.scales.fill(1);
+  const { mean, scales: deviations } = scalingOf(x);
+  const scales = options.standardize === false ? deviations.map(Math.sign) : deviations;
+  const kept = varyingColumns(scales);
+  if (kept.length === 0)
+    throw insufficientData("Every column is constant, so there is nothing to cluster.");
 
   return withWorkspace((workspace) => {
-    const rows = standardized(workspace, x, scaling);
+    const rows = modelRows(workspace, x, { mean, scales });
     // 1. λ, by held-out likelihood.
     const lambda = options.estimator ? undefined : selectLambda(rows, settings, options);
     // 2. EM from each start, keeping the best penalised likelihood.
     const shrinkage = options.estimator ?? (lambda as Tuned).value;
     const run = bestRun(rows, { ...settings, shrinkage }, options);
     // 3. Back to the data's units.
-    const means = scaleColumns(workspace.matrixFrom(run.means), scaling.scales);
+    const means = range(clusters).map((k) => {
+      const centre = mean.slice();
+      for (const [m, j] of kept.entries())
+        centre[j] += scales[j] * run.means.data[k * kept.length + m];
+      return centre;
+    });
     const tuning: Record<string, Tuned> = lambda ? { lambda } : {};
     return new MixtureFit({
       ...run,
       method: "gaussianMixture",
       tuning,
-      warnings: [...searchWarnings(tuning), ...runWarnings(run)],
+      warnings: [
+        ...columnWarnings(deviations, x.columnNames, true),
+        ...searchWarnings(tuning),
+        ...runWarnings(run),
+      ],
       classes: range(clusters),
-      means: addToRows(means, workspace.vectorFrom(scaling.mean)).toMatrix(),
-      scales: scaling.scales,
+      means: readMatrix(means, "The means"),
+      scales,
       labels: mostProbable(logJoint(workspace, rows, run).toMatrix()),
     });
   });

@@ -48,7 +48,7 @@ export class BacktestFit extends Fit {
   /** Of `returns`, per row. */
   readonly perPeriod: Performance;
   readonly annualized: Performance;
-  /** The mean over the holdings of their own measures, annualised, as the papers report them. */
+  /** The mean over the holdings of their own measures, annualised. */
   readonly averageHolding: Performance;
   /** The mean turnover of a trade, leaving out the first purchase. */
   readonly turnover: number;
