@@ -12,7 +12,7 @@ export function methodsTaking(input) {
       const profile = profiles[`./profiles/${method.name}.ts`] ?? {};
       const run = (data, options) => method.fit(data, { ...profile.options, ...options });
       const testUnless = (name, ...rest) => profile.exempt?.[name] || test(...rest);
-      return [method.name, { ...method, ...profile, run, testUnless }];
+      return [method.name, { ...profile, ...method, run, testUnless }];
     });
 }
 
