@@ -7,6 +7,7 @@ import {
   ledoitWolf,
   load,
   rowOf,
+  toRows,
 } from "../../src/index.js";
 import { makeFolds } from "../../src/numeric/folds.js";
 import { normalRows } from "../support/dense.js";
@@ -61,15 +62,24 @@ test("says what it skipped on wide data, and forms no p × p matrix", () => {
 });
 
 test("outlives the candidates that fail, and says so if all do", () => {
-  const x = unevenRows(20, 3).map((row) => [...row, 1]);
-  const fit = estimateCovariance(x);
-  expect(fit.isSingular).toBe(false);
-  for (const name of ["covariance", "blockCorrelation"]) {
-    expect(lineOf(fit, name).status).toBe("failed");
-    expect(lineOf(fit, name).reason).toMatch(/olumn 3 is constant/);
-  }
+  const x = unevenRows(20, 3).map((row) => [...row, row[0] + row[1]]);
+  const fit = estimateCovariance(x, { estimators: ["covariance", "nercome", "oas"] });
+  expect(fit.comparison.map((line) => line.status)).toEqual(["chosen", "failed", "failed"]);
+  expect(lineOf(fit, "nercome").reason).toMatch(/linear combinations/);
   const alone = () => estimateCovariance(x, { estimators: ["covariance"] });
-  expect(alone).toFailWith("INSUFFICIENT_DATA", /covariance.*constant/);
+  expect(alone).toFailWith("INSUFFICIENT_DATA", /covariance.*singular/);
+});
+
+test("scores without a constant column, and passes over a winner that it makes singular", () => {
+  const [x, estimators] = [autoregressiveRows(200, 3, 1, 0.999), ["covariance", "oas"]];
+  const plain = estimateCovariance(x, { estimators });
+  const fit = estimateCovariance(
+    toRows(x).map((row) => [...row, 1]),
+    { estimators },
+  );
+  expect([plain.best.method, fit.best.method]).toEqual(estimators);
+  expect(lineOf(fit, "oas").loss).toAgreeWith(lineOf(plain, "oas").loss);
+  expect(lineOf(fit, "covariance").reason).toMatch(/column 3 is constant/);
 });
 
 test("refuses an unknown estimator", () => {

@@ -52,6 +52,7 @@ export interface Candidate {
 /** Past these sizes, one candidate would take longer than several seconds. */
 const NERCOME_MAX_RANK = 200;
 const NERCOME_MAX_WORK = 4e7;
+const BLOCK_CORRELATION_MAX_VARIABLES = 5000;
 const GRAPHICAL_LASSO_MAX_VARIABLES = 150;
 
 export function listCandidates({ standardize }: SharedOptions = {}): Candidate[] {
@@ -97,6 +98,9 @@ export function listCandidates({ standardize }: SharedOptions = {}): Candidate[]
       estimator: "blockCorrelation",
       fit: calling(blockCorrelation, blockCorrelationOptions),
       revive: BlockCorrelationFit.revive,
+      obstacle: (_, p) =>
+        p > BLOCK_CORRELATION_MAX_VARIABLES &&
+        `Clustering ${p} variables in each fold would be slow.`,
     },
     {
       estimator: "graphicalLasso",

@@ -1,15 +1,20 @@
-import { columnDots } from "../../../bindings/entries.js";
+import { columnDots, selectColumns } from "../../../bindings/entries.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { isList, sum } from "../../data/arrays.js";
+import { isList, range, sum } from "../../data/arrays.js";
 import { CovariaError, insufficientData, invalidOption } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import { type MatrixInput, type NamedMatrix, readMatrix, takeRows } from "../../data/matrix.js";
 import { checkOptions, checkValue, type OptionTable } from "../../data/options.js";
 import { complement, type FoldOptions, foldOptions } from "../../numeric/folds.js";
-import type { CovarianceFit } from "../covariance-fit.js";
+import { CovarianceFit } from "../covariance-fit.js";
 import { columnWarnings } from "../diagnostics.js";
 import { foldsOfRows, loadRows, type SampleOptions, sampleOptions } from "../sample.js";
-import { type Candidate, type EstimatorName, listCandidates } from "./candidates.js";
+import {
+  type Candidate,
+  type EstimatorName,
+  listCandidates,
+  type SharedOptions,
+} from "./candidates.js";
 import { type EstimatorScore, SelectedCovarianceFit } from "./fit.js";
 
 export interface EstimateCovarianceOptions extends SampleOptions, FoldOptions {
@@ -31,7 +36,10 @@ const FOLDS = 5;
 /** Losses are in working units, where a smaller gap than this is rounding. */
 const TIE = 1e-9;
 
-/** The complete rows in working units, dealt into folds. */
+/**
+ * The complete rows in working units, dealt into folds. Constant columns are left out: they would
+ * reward whichever estimate is nearest to singular.
+ */
 interface Trial {
   readonly rows: NamedMatrix;
   readonly folds: readonly number[][];
@@ -72,7 +80,7 @@ export function estimateCovariance(
   // 2. Refit the best to all the rows; or the next best, should that fail.
   for (let k = indexOfBest(outcomes); k >= 0; k = indexOfBest(outcomes)) {
     const { candidate } = outcomes[k];
-    const best = attempt(() => invertible(candidate.fit(matrix, { ...options, folds: undefined })));
+    const best = attempt(() => refit(candidate, matrix, options));
     if (typeof best === "string") {
       outcomes[k] = { candidate, status: "failed", reason: best };
       continue;
@@ -82,8 +90,8 @@ export function estimateCovariance(
     const comparison = tabulateOutcomes(outcomes, outcomes[k], trial.offset);
     return new SelectedCovarianceFit(best, comparison, [...best.warnings, ...extra]);
   }
-  const { candidate, reason } = outcomes[Math.min(1, outcomes.length - 1)];
-  throw insufficientData(`No estimator could be scored. With ${candidate.estimator}: ${reason}`);
+  const { candidate, reason } = outcomes.find(({ status }) => status === "failed") ?? outcomes[0];
+  throw insufficientData(`No estimator suits these data. With ${candidate.estimator}: ${reason}`);
 }
 
 function requestedCandidates(options: EstimateCovarianceOptions): Candidate[] {
@@ -106,12 +114,16 @@ function prepareTrial(matrix: NamedMatrix, options: EstimateCovarianceOptions): 
     if (n < 4) {
       throw insufficientData(`Comparing estimators needs 4 rows, and there are ${n}. Use oas.`);
     }
-    const { rows } = source;
+    const squares = columnDots(source.rows);
+    const varying = range(squares.length).filter((j) => squares[j] > 0);
+    if (varying.length === 0) throw insufficientData("Every column is constant.");
+    const isWhole = varying.length === squares.length;
+    const rows = isWhole ? source.rows : selectColumns(workspace, source.rows, varying);
     return {
-      rows: { ...rows.toMatrix(), columnNames },
+      rows: { ...rows.toMatrix(), columnNames: varying.map((j) => columnNames?.[j] ?? `${j}`) },
       folds: foldsOfRows(rows, { ...options, folds: options.folds ?? Math.min(FOLDS, n) }),
       offset: rows.cols * (Math.log(2 * Math.PI) / 2 + Math.log(unit)),
-      warnings: columnWarnings(columnDots(rows), columnNames, options.standardize),
+      warnings: columnWarnings(squares, columnNames, options.standardize),
     };
   });
 }
@@ -145,8 +157,10 @@ function attempt<Result extends object>(work: () => Result): Result | string {
   }
 }
 
-function invertible(fit: CovarianceFit): CovarianceFit {
-  if (fit.isSingular) throw new CovariaError("SINGULAR", "On all the rows it is singular.");
+/** The fit has to be invertible, unless `standardize` asked to keep a variance that is zero. */
+function refit(candidate: Candidate, matrix: NamedMatrix, options: SharedOptions): CovarianceFit {
+  const fit = candidate.fit(matrix, { ...options, folds: undefined });
+  if (!(options.standardize && fit.variances.includes(0))) CovarianceFit.regularFormOf(fit);
   return fit;
 }
 
