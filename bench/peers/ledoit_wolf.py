@@ -11,7 +11,10 @@ def fit():
 
 def solves():
     for _ in range(inputs["repeats"]):
-        answer = np.linalg.solve(fit(), inputs["b"])
+        if inputs["byDefault"]:
+            answer = LedoitWolf().fit(x).precision_ @ inputs["b"]
+        else:
+            answer = np.linalg.solve(fit(), inputs["b"])
     return answer
 
 

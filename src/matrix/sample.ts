@@ -112,10 +112,7 @@ export function estimateFromSample<Result extends Estimate>(
       ? loadSummary(workspace, summary, options)
       : loadRows(workspace, readMatrix(data as MatrixInput, "The matrix"), options);
     const { n, mean, unit, columnNames, source } = loaded;
-    const variances =
-      "rows" in source
-        ? columnDots(source.rows).map((square) => square / n)
-        : source.covariance.diagonal().toArray();
+    const variances = variancesOf(loaded);
     const [, largest] = extent(variances);
     if (largest === 0)
       throw insufficientData("Every column is constant, so the covariance is zero.");
@@ -145,7 +142,9 @@ export function estimateFromSample<Result extends Estimate>(
       ...columnWarnings(variances, columnNames, options.standardize),
       ...result.warnings,
     ];
-    return { ...result, method, n, mean, columnNames, form: form.times(unit * unit), warnings };
+    const parts = { method, n, mean, columnNames, form: form.times(unit * unit), warnings };
+    // A spread here would take a seventh of the time of a small fit.
+    return Object.assign(result, parts);
   });
 }
 
@@ -191,6 +190,13 @@ export function lexicographicOrder(rows: Block): number[] {
 interface Loaded extends Pick<Sample, "n" | "unit" | "columnNames" | "source"> {
   readonly mean: Float64Array;
   readonly warnings: readonly Warning[];
+}
+
+function variancesOf({ n, source }: Loaded): Float64Array {
+  if ("covariance" in source) return source.covariance.diagonal().toArray();
+  const squares = columnDots(source.rows);
+  for (let j = 0; j < squares.length; j++) squares[j] /= n;
+  return squares;
 }
 
 /** The complete, centred rows, divided by their unit. */

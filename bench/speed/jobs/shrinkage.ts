@@ -5,7 +5,7 @@ import { runPeer } from "../../peers/run.js";
 import { compare, type Row, timed } from "../measure.js";
 
 export default function benchmark(): Row[] {
-  return [cernnSearch(), largeLedoitWolf(), smallLedoitWolf(), logMeSearch()];
+  return [cernnSearch(), largeLedoitWolf(), ...smallLedoitWolf(), logMeSearch()];
 }
 
 function cernnSearch(): Row {
@@ -26,16 +26,19 @@ function largeLedoitWolf(): Row {
   return compare({ job, ours, theirs, tolerance: 1e-10, target: 1.5 });
 }
 
-function smallLedoitWolf(): Row {
+function smallLedoitWolf(): Row[] {
   const x = autoregressiveRows(60, 20);
   const [b, repeats] = [rowOf(x, 0), 1000];
   const ours = timed(() => {
     for (let i = 1; i < repeats; i++) ledoitWolf(x).solve(b);
     return ledoitWolf(x).solve(b);
   });
-  const theirs = runPeer("ledoit_wolf.py", { x, b, repeats });
-  const job = "Ledoit–Wolf and a solve, 60 × 20, 1,000 times";
-  return compare({ job, ours, theirs, tolerance: 1e-10, target: 10 });
+  return [true, false].map((byDefault) => {
+    const theirs = runPeer("ledoit_wolf.py", { x, b, repeats, byDefault });
+    const route = byDefault ? "with its defaults" : "without its precision matrix";
+    const job = `Ledoit–Wolf and a solve, 60 × 20, 1,000 times; the peer ${route}`;
+    return compare({ job, ours, theirs, tolerance: 1e-10, target: 10 });
+  });
 }
 
 function logMeSearch(): Row {

@@ -110,6 +110,7 @@ export function scaledInPlace(matrix: Matrix, factor: number): Matrix {
 /**
  * The Cholesky factor, unless the matrix is singular to rounding. That is judged on the correlation
  * scale, where units do not matter, by two steps of inverse iteration: pivots alone can miss it.
+ * The smallest eigenvalue of a correlation matrix is at least det/e, which often spares those steps.
  */
 function factorIfRegular(matrix: Matrix): Matrix | undefined {
   const p = matrix.rows;
@@ -117,6 +118,10 @@ function factorIfRegular(matrix: Matrix): Matrix | undefined {
     const factor = scope.matrixFrom(matrix);
     if (factorCholesky(factor) >= 0) return undefined;
     const result = factor.toMatrix();
+    const tolerance = 8 * p * Number.EPSILON;
+    let determinant = 1;
+    for (let k = 0; k < p * p; k += p + 1) determinant *= result.data[k] ** 2 / matrix.data[k];
+    if (determinant > Math.sqrt(tolerance)) return result;
     scaleRows(
       factor,
       diagonalOf(matrix).map((variance) => 1 / Math.sqrt(variance)),
@@ -124,6 +129,6 @@ function factorIfRegular(matrix: Matrix): Matrix | undefined {
     const probe = scope.matrix(p, 1).set(tabulate(p, (i) => Math.sin(1 + i * i)));
     scale(probe, 1 / norm(solveCholesky(factor, probe)));
     const smallestEigenvalue = 1 / norm(solveCholesky(factor, probe));
-    return smallestEigenvalue > 8 * p * Number.EPSILON ? result : undefined;
+    return smallestEigenvalue > tolerance ? result : undefined;
   });
 }

@@ -1,5 +1,5 @@
 // Shrinkage towards a multiple of the identity: (1 − s)·S + s·(tr S/p)·I.
-import { addToDiagonal, innerProduct, scale } from "../../../bindings/entries.js";
+import { addToDiagonal, norm, scale } from "../../../bindings/entries.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import type { Tuned } from "../../data/fit.js";
@@ -29,8 +29,8 @@ export function shrinkToIdentity(
   sample: Sample,
   intensity: (dispersion: Dispersion) => Tuned,
 ): Estimate {
-  const { p } = sample;
-  const trace = sum(sample.variances);
+  const { p, variances } = sample;
+  const trace = sum(variances);
   const mean = trace / p;
   const choose = (distance: number): Tuned =>
     intensity({ trace, squares: distance + trace * mean, distance });
@@ -44,13 +44,11 @@ export function shrinkToIdentity(
     return linearEstimate(mappedForm(axes, mapped), shrinkage);
   }
   const matrix = sampleCovariance(workspace, sample);
-  const diagonal = matrix.diagonal().toArray();
-  const gaps = addToDiagonal(matrix, -mean);
-  const shrinkage = choose(innerProduct(gaps, gaps));
+  const shrinkage = choose(norm(addToDiagonal(matrix, -mean)) ** 2);
   const s = shrinkage.value;
   const result = scale(matrix, 1 - s).toMatrix();
   // The diagonal is set afresh, since subtracting the mean has rounded its small entries away.
-  for (let j = 0; j < p; j++) result.data[j * (p + 1)] = (1 - s) * diagonal[j] + s * mean;
+  for (let j = 0; j < p; j++) result.data[j * (p + 1)] = (1 - s) * variances[j] + s * mean;
   return linearEstimate(new DenseForm(result), shrinkage);
 }
 
