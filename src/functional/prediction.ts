@@ -8,15 +8,22 @@ import type { OptionTable } from "../data/options.js";
 import type { Id } from "../data/subjects.js";
 import { chiSquareQuantile } from "../numeric/distributions.js";
 import { multiply } from "../numeric/linear.js";
+import { seedOption } from "../numeric/random.js";
 import type { SolvedScores } from "./scores.js";
+import { simulatedMultipliers } from "./simulated-bands.js";
 
 export interface PredictOptions {
   /** The times at which to give the curves, within the fit's grid. Default: that grid. */
   times?: ArrayLike<number>;
   /** The bands' coverage. Default 0.95. */
   level?: number;
-  /** Whether a band covers each point, or a whole curve at once. Default `"pointwise"`. */
-  band?: "pointwise" | "simultaneous";
+  /**
+   * Whether a band covers each point (the default), or a whole curve at once: by the χ² bound, or
+   * more tightly by simulation.
+   */
+  band?: "pointwise" | "simultaneous" | "simulated";
+  /** For simulated bands. Default 1. */
+  seed?: number;
 }
 
 export const predictOptions: OptionTable<PredictOptions> = {
@@ -26,14 +33,15 @@ export const predictOptions: OptionTable<PredictOptions> = {
     help: "coverage of the bands (default 0.95)",
   },
   band: {
-    accepts: [{ type: "choice", of: ["pointwise", "simultaneous"] }],
+    accepts: [{ type: "choice", of: ["pointwise", "simultaneous", "simulated"] }],
     help: "what a band covers (default pointwise)",
   },
+  seed: seedOption,
 };
 
 /** Bands for the smooth curves. They ignore the error in the estimated mean and covariance. */
 export interface Bands {
-  readonly kind: "pointwise" | "simultaneous";
+  readonly kind: "pointwise" | "simultaneous" | "simulated";
   readonly level: number;
   /** subjects × times */
   readonly lower: Matrix;
@@ -73,7 +81,7 @@ export function curvesWithBands(
   mean: Float64Array,
   eigenfunctions: Matrix,
   { scores, covariances }: SolvedScores,
-  { level = 0.95, band: kind = "pointwise" }: PredictOptions,
+  { level = 0.95, band: kind = "pointwise", seed }: PredictOptions,
 ): Pick<Prediction, "curves" | "standardErrors" | "bands"> {
   const { rows: times, cols: count, data: phi } = eigenfunctions;
   const curves = reconstruct(mean, eigenfunctions, scores);
@@ -84,9 +92,14 @@ export function curvesWithBands(
   );
   const standardErrors = multiply(covariances, outerProducts);
   const [lower, upper] = [curves.data.slice(), curves.data.slice()];
-  const multiplier = Math.sqrt(chiSquareQuantile(level, kind === "pointwise" ? 1 : count));
+  const bound = Math.sqrt(chiSquareQuantile(level, kind === "pointwise" ? 1 : count));
+  const simulated =
+    kind === "simulated"
+      ? simulatedMultipliers(eigenfunctions, covariances, { level, seed, bound })
+      : undefined;
   const errors = standardErrors.data;
   for (let i = 0; i < errors.length; i++) {
+    const multiplier = simulated ? simulated[Math.floor(i / times)] : bound;
     errors[i] = Math.sqrt(Math.max(errors[i], 0));
     lower[i] -= multiplier * errors[i];
     upper[i] += multiplier * errors[i];

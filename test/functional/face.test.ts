@@ -1,7 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { denseCurves, fourierModel } from "../../bench/designs.js";
-import { bandToDense, face, load, pace, rowOf, splineBasis, toRows } from "../../src/index.js";
+import {
+  bandToDense,
+  cholesky,
+  face,
+  load,
+  pace,
+  rowOf,
+  splineBasis,
+  toRows,
+} from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
 import { warningCodes } from "../catalog/suite.js";
 import {
@@ -229,6 +238,27 @@ describe("face on simulated curves", () => {
     const { lower, upper } = complete.predict().bands;
     const covered = truth.filter((value, k) => lower.data[k] < value && value < upper.data[k]);
     expect(covered.length / truth.length).toAgreeWith(0.96, 0.03);
+  });
+
+  test("simulated bands cover whole curves, inside the χ² bound", () => {
+    const fit = face({ t, y }, { components: 8 });
+    const [simulated, bound] = ["simulated", "simultaneous"].map((band) =>
+      fit.predict(undefined, { band, level: 0.8 }),
+    );
+    const multiplier = ({ bands, curves, standardErrors }) =>
+      (bands.upper.data[0] - curves.data[0]) / standardErrors.data[0];
+    expect(multiplier(simulated)).toBeLessThan(0.8 * multiplier(bound));
+    // Fresh errors from the score covariance stay inside as often as asked.
+    const root = toRows(cholesky({ rows: 8, cols: 8, data: rowOf(simulated.scoreCovariances, 0) }));
+    const errors = matmul(
+      normalRows(1500, 8, 9),
+      transpose(root),
+      transpose(toRows(fit.eigenfunctions)),
+    );
+    const inside = errors.filter((path) =>
+      path.every((e, j) => Math.abs(e) < multiplier(simulated) * simulated.standardErrors.data[j]),
+    );
+    expect(inside.length / 1500).toAgreeWith(0.8, 0.05);
   });
 
   test("is on the scale of pace", () => {

@@ -1,0 +1,58 @@
+// Simultaneous bands by simulation. They are exact for Gaussian score errors, and far narrower than
+// the χ² bound when there are many components.
+import { largestEntry, rowDots, scaleRows } from "../../bindings/entries.js";
+import { factorCholesky } from "../../bindings/factor.js";
+import { product } from "../../bindings/products.js";
+import { withWorkspace } from "../../bindings/workspace.js";
+import { tabulate } from "../data/arrays.js";
+import { type Matrix, rowRange } from "../data/matrix.js";
+import { Random } from "../numeric/random.js";
+
+const DRAWS = 2500;
+const DRAWS_AT_ONCE = 100;
+
+/**
+ * For each subject, the `level` quantile of maxₜ |φ(t)ᵀe|/√(φ(t)ᵀΩφ(t)) with e ~ N(0, Ω); or
+ * `bound`, where Ω is singular. Subjects with equal Ω, as complete curves are, share the work.
+ */
+export function simulatedMultipliers(
+  eigenfunctions: Matrix,
+  covariances: Matrix,
+  {
+    level,
+    seed,
+    bound,
+  }: { readonly level: number; readonly seed?: number; readonly bound: number },
+): Float64Array {
+  const count = eigenfunctions.cols;
+  const known = new Map<string, number>();
+  return withWorkspace((workspace) => {
+    const phi = workspace.matrixFrom(eigenfunctions);
+    const draws = workspace.matrix(DRAWS, count).set(new Random(seed).normals(DRAWS * count));
+    const simulate = (omega: Float64Array): number =>
+      withWorkspace((scope) => {
+        const factor = scope.matrix(count, count).set(omega);
+        if (factorCholesky(factor) >= 0) return bound;
+        const loadings = product(scope, phi, factor);
+        scaleRows(
+          loadings,
+          rowDots(loadings).map((variance) => (variance > 0 ? variance ** -0.5 : 0)),
+        );
+        const peaks = new Float64Array(DRAWS);
+        for (let start = 0; start < DRAWS; start += DRAWS_AT_ONCE) {
+          withWorkspace((inner) => {
+            const paths = product(inner, draws.rowRange(start, start + DRAWS_AT_ONCE), loadings.T);
+            for (let k = 0; k < paths.rows; k++) peaks[start + k] = largestEntry(paths.row(k));
+          });
+        }
+        return peaks.sort()[Math.ceil(level * DRAWS) - 1];
+      });
+    return tabulate(covariances.rows, (i) => {
+      const omega = rowRange(covariances, i, i + 1).data;
+      const key = omega.join();
+      const multiplier = known.get(key) ?? simulate(omega);
+      known.set(key, multiplier);
+      return multiplier;
+    });
+  });
+}
