@@ -165,6 +165,21 @@ describe("face's input", () => {
     await expect(face({ batches: batches() }, { knots: -1 })).rejects.toThrow(/knots/);
   });
 
+  test("a steep mean does not cancel the noise, even where the first curve has a gap", () => {
+    const tilted = peer.holed.map((row) => row.map((y, j) => (y === null ? y : y + 1e7 * j)));
+    expect(face({ y: tilted }).noiseVariance).toAgreeWith(whole.noiseVariance, 0.02);
+  });
+
+  test("takes a grid over eight decades, and one of several periods", () => {
+    const logarithmic = face({ t: whole.grid.map((t) => 10 ** (8 * t)), y: peer.y });
+    expect(logarithmic.mean).toAgreeWith(whole.mean, 0.03);
+    const { mean } = face(
+      { t: times(60, (j) => j), y: peer.y },
+      { periodic: true, domain: [0, 24] },
+    );
+    expect(mean.slice(24, 48)).toAgreeWith(mean.slice(0, 24));
+  });
+
   test("repeated columns are averaged", () => {
     const y = small.map((row) => [row[0] - 1, ...row.slice(1), row[0] + 1]);
     const fit = face({ t: [...uneven, 0], y });

@@ -107,6 +107,11 @@ describe("sparseFace", () => {
     expect(data[0]).toAgreeWith(data[1]);
   });
 
+  test("its grid spans a domain wider than the data", () => {
+    const { grid } = sparseFace(large, { domain: [-1, 2], knots: 12 });
+    expect([grid[0], grid[100]]).toEqual([-1, 2]);
+  });
+
   test("floors a negative noise variance, unless one is given", () => {
     const lines = { id: times(90, (j) => Math.floor(j / 3)), t: times(90, (j) => (j * 0.37) % 1) };
     const data = { ...lines, y: lines.id.map((i) => (i % 2 ? 1 : -1)) };

@@ -4,7 +4,7 @@ import { addToRows, clear, selectColumns } from "../../../bindings/entries.js";
 import { projectCurves } from "../../../bindings/spline.js";
 import { centreCurves, sumGaps } from "../../../bindings/spline-gaps.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { extent, sum } from "../../data/arrays.js";
+import { extent, range, sum } from "../../data/arrays.js";
 import { invalidInput } from "../../data/errors.js";
 import { type Matrix, notFinite } from "../../data/matrix.js";
 import type { Id } from "../../data/subjects.js";
@@ -39,8 +39,13 @@ export class Compressor {
   /** For each grid point, the curves that lack it. */
   private readonly absences: Float64Array;
   private readonly projections: Float64Array[] = [];
-  /** Sums are of (y − origin)/unit, so that no digit is spent on an offset. */
-  private reference: { readonly origin: Float64Array; readonly unit: number } | undefined;
+  /**
+   * Sums are of (y − origin)/unit, so that no digit is spent on an offset. A column's origin is its
+   * first value, and NaN until then; the unit is 0 until a value is not.
+   */
+  private readonly origin: Float64Array;
+  private unit = 0;
+  private unseen: number[];
   private sums: Float64Array;
   private squares = 0;
 
@@ -52,6 +57,8 @@ export class Compressor {
   ) {
     this.absences = new Float64Array(grid.length);
     this.sums = new Float64Array(grid.length);
+    this.origin = new Float64Array(grid.length).fill(Number.NaN);
+    this.unseen = range(grid.length);
   }
 
   add(batch: Rows): void {
@@ -89,7 +96,7 @@ export class Compressor {
 
   /** The mean at each grid point; NaN where no curve has a value. */
   columnMeans(): Float64Array {
-    const { origin, unit } = this.referenceOrZero();
+    const { origin, unit } = this;
     return this.counts.map((count, j) => origin[j] + (unit * this.sums[j]) / count);
   }
 
@@ -102,8 +109,8 @@ export class Compressor {
   /** The sums as they would be had `mean` been subtracted from every curve. */
   centre(workspace: Workspace, mean: Float64Array): CompressedCurves {
     const { basis, grid, gaps, counts } = this;
-    const { origin, unit } = this.referenceOrZero();
-    const shift = mean.map((value, j) => (value - origin[j]) / unit);
+    const { origin, unit } = this;
+    const shift = mean.map((value, j) => (counts[j] > 0 ? (value - origin[j]) / unit : 0));
     const perCurve = basis.size * (gaps.some((list) => list.length > 0) ? basis.degree + 7 : 2);
     requireMemory(
       gaps.length * perCurve,
@@ -145,8 +152,8 @@ export class Compressor {
   private centreChunk(workspace: Workspace, chunk: Matrix, sums: Block): Block {
     const given = workspace.matrixFrom(chunk);
     const y = this.order ? selectColumns(workspace, given, this.order) : given;
-    this.reference ??= chooseReference(y.view(), y.cols);
-    const { origin, unit } = this.referenceOrZero();
+    this.settleReference(y.view());
+    const [origin, unit] = [this.origin, this.unit || 1];
     const { squares, gaps } = centreCurves(y, workspace.vectorFrom(origin), 1 / unit, sums);
     if (!Number.isFinite(squares)) throw this.overflowIn(chunk);
     this.squares += squares;
@@ -157,8 +164,17 @@ export class Compressor {
     return y;
   }
 
-  private referenceOrZero(): { origin: Float64Array; unit: number } {
-    return this.reference ?? { origin: new Float64Array(this.grid.length), unit: 1 };
+  private settleReference(values: Float64Array): void {
+    const { origin } = this;
+    this.unseen = this.unseen.filter((j) => {
+      for (let k = j; k < values.length && Number.isNaN(origin[j]); k += origin.length)
+        origin[j] = values[k];
+      return Number.isNaN(origin[j]);
+    });
+    if (this.unit > 0) return;
+    const [least, most] = extent(values);
+    const largest = Math.max(-least, most);
+    if (largest > 0) this.unit = unitOf(largest);
   }
 
   private overflowIn({ cols, data }: Matrix): Error {
@@ -173,17 +189,4 @@ export class Compressor {
       `The curves from row ${row} on dwarf the first ones, and their squares overflow.`,
     );
   }
-}
-
-/** The first curve as the origin, with some other value in its gaps. Undefined if all are NaN. */
-function chooseReference(
-  values: Float64Array,
-  cols: number,
-): { origin: Float64Array; unit: number } | undefined {
-  const [least, most] = extent(values);
-  if (least > most) return undefined;
-  const origin = values
-    .slice(0, cols)
-    .map((value) => (Number.isFinite(value) ? value : least / 2 + most / 2));
-  return { origin, unit: unitOf(Math.max(-least, most)) };
 }

@@ -13,6 +13,8 @@ const GROWTH = 4;
 const MOST_PERIODIC_INTERVALS = 192;
 /** Residuals this much larger than the noise that neighbouring means show are a missed feature. */
 const MISFIT_RATIO = 1.5;
+/** ∫(f″)² weighs an interval by its length to the power −3, which rounding survives up to here. */
+const MOST_UNEVEN = 300;
 
 /**
  * The cubic smoothing spline through the column means, by GCV. Knots are added only while the fit
@@ -34,9 +36,10 @@ export function smoothMean(
   const most = Math.min(t.length - 1, periodic ? MOST_PERIODIC_INTERVALS : Infinity);
 
   for (let intervals = FIRST_INTERVALS; ; intervals *= GROWTH) {
-    const knots = t.length > 4 ? quantileKnots(t, intervals) : 4;
+    const count = Math.max(Math.min(intervals, most), 4);
+    const knots = periodic || t.length <= 4 ? count : quantileKnots(t, count);
     const basis = splineBasis({ domain, periodic, knots });
-    const fit = fitCurve(basis, points, { lambda: "gcv", penalty: "derivative" });
+    const fit = fitCurve(basis, points, { lambda: "gcv", penalty: penaltyFor(basis) });
     const misfit = fit.residualSquares / (t.length - fit.degreesOfFreedom);
     const isShort =
       fit.degreesOfFreedom > basis.size / 2 || misfit > (MISFIT_RATIO * sum(steps)) / steps.length;
@@ -45,4 +48,11 @@ export function smoothMean(
       return { mean, lambda: searchInUnits(fit.lambda, unit) };
     }
   }
+}
+
+/** On a grid as uneven as a logarithmic one, differences measure roughness on the grid's own scale. */
+function penaltyFor({ knots, degree }: SplineBasis): "derivative" | "difference" {
+  const breaks = knots.subarray(degree, knots.length - degree);
+  const [shortest, longest] = extent(breaks.subarray(2).map((knot, i) => knot - breaks[i]));
+  return longest <= MOST_UNEVEN * shortest ? "derivative" : "difference";
 }

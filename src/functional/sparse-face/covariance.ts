@@ -34,7 +34,7 @@ export interface SmoothedCovariance {
 
 const MIDDLE_POINTS = 51;
 
-/** Di, Crainiceanu and Jank (2014): smooth distinct pairs, then r² − C(t, t) along the diagonal. */
+/** As Di and Crainiceanu do: smooth distinct pairs, then r² − C(t, t) along the diagonal. */
 export function withoutDiagonal(
   basis: SplineBasis,
   residuals: Curves,

@@ -39,7 +39,8 @@ export function sparseFace(data: CurvesInput, options: SparseFaceOptions = {}): 
   checkOptions("sparseFace", sparseFaceOptions, options);
   const curves = readCurves(data);
   requirePairs(curves);
-  const grid = resolveGrid(options.grid ?? DEFAULT_GRID, ...extent(curves.t));
+  const span = extent([...extent(curves.t), ...(options.domain ?? [])]);
+  const grid = resolveGrid(options.grid ?? DEFAULT_GRID, ...span);
   const basis = basisFor(extent(grid), options, DEFAULT_INTERVALS);
   if (grid.length <= basis.size) {
     throw invalidOption(

@@ -52,11 +52,12 @@ export function fitPenalised(
   subject: string,
 ): PenalisedFit {
   const equations = sumEquations(parts);
+  if (equations.count === 0) throw insufficientData(`No positive weight informs ${subject}.`);
   const solver = equations.count >= penalty.nullity && prepareSolver(equations, penalty);
   if (!solver) {
     throw insufficientData(
       `There are too few distinct times to determine ${subject}, however much it is smoothed. ` +
-        "Add data, or lower penaltyOrder.",
+        "Add data, lower penaltyOrder, or space the knots more evenly.",
     );
   }
   const lambda =
