@@ -14,7 +14,7 @@ import {
   type SearchSettings,
   searchGrid,
 } from "../numeric/search.js";
-import { saturationWarning } from "./diagnostics.js";
+import { saturationWarning, singularWarnings } from "./diagnostics.js";
 import { SpectralForm } from "./forms/spectral.js";
 import {
   foldSpectra,
@@ -139,11 +139,16 @@ export function selectPenalty(
   return selectByHeldOutLoss(sample, folds, lossOf, candidates ?? defaultGrid(), settings);
 }
 
-/** For a searched penalty. Past the largest default candidate, the estimate barely changes. */
-export function penaltyWarnings(lambda: Tuned, p: number, isDefaultGrid: boolean): Warning[] {
-  if (p === 1) return [];
+/** For an estimate at penalty λ. Past the largest default candidate, it would barely change. */
+export function penaltyWarnings(
+  form: SpectralForm,
+  lambda: Tuned,
+  isDefaultGrid: boolean,
+): Warning[] {
+  if (form.p === 1) return [];
   if (isDefaultGrid && lambda.value === lambda.search?.candidates.at(-1)) {
     return [saturationWarning(`lambda = ${formatNumber(lambda.value)}`)];
   }
-  return boundaryWarnings("lambda", lambda);
+  const advice = "Give a larger lambda, or pass `standardize: true` if the columns' scales differ.";
+  return [...boundaryWarnings("lambda", lambda), ...singularWarnings(form.isSingular(), advice)];
 }

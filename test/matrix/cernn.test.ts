@@ -91,9 +91,10 @@ describe("the choice of λ", () => {
     expect(() => estimator(x, { validation: [[1]] })).toFailWith("INVALID_INPUT", /validation/);
   });
 
-  test("warns when it ends on a boundary, or shrinks all the way", () => {
+  test("warns when it ends on a boundary, leaves a singular matrix, or shrinks all the way", () => {
     const x = unevenRows(12, 10);
     expect(warningCodes(cernn(x, { candidates: [1e-6, 1e-5] }))).toEqual(["SEARCH_AT_BOUNDARY"]);
+    expect(warningCodes(cernn(x.slice(8), { strength: 1e-30 }))).toEqual(["SINGULAR_ESTIMATE"]);
     const spherical = [...eye(10), ...scaled(eye(10), -1)].map((row) => row.map((v) => v + 2));
     expect(warningCodes(cernn(spherical))).toEqual(["SATURATED_SHRINKAGE"]);
   });

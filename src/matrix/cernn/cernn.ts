@@ -85,14 +85,15 @@ export function cernn(data: SampleInput, options: CernnOptions = {}): CernnFit {
     const lambda =
       givenLambda(options, perStrength) ?? selectPenalty(sample, axes, map, grid, options);
     // 4. Shrink.
+    const form = mappedForm(axes, map(spectrum, lambda.value));
     return {
-      form: mappedForm(axes, map(spectrum, lambda.value)),
+      form,
       tuning: {
         lambda,
         strength: { value: options.strength ?? lambda.value / perStrength, rule: lambda.rule },
         alpha: alpha ? given(alpha) : { value: 1 / (1 + target ** 2), rule: "mean eigenvalue" },
       },
-      warnings: penaltyWarnings(lambda, sample.p, !candidates),
+      warnings: penaltyWarnings(form, lambda, !candidates),
       sampleEigenvalues: axes.values.map((value) => value * square),
       target,
     };

@@ -4,7 +4,6 @@ import { buildMatrix, type Matrix } from "../../data/matrix.js";
 import { checkOptions, type OptionTable } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
 import { CovarianceFit } from "../covariance-fit.js";
-import { singularWarnings } from "../diagnostics.js";
 import {
   type EigenvalueMap,
   mapEigenvalues,
@@ -82,10 +81,7 @@ export function logMe(data: SampleInput, options: LogMeOptions = {}): LogMeFit {
     return {
       form,
       tuning: { lambda },
-      warnings: [
-        ...penaltyWarnings(lambda, sample.p, !candidates),
-        ...singularWarnings(form.isSingular(), "A larger lambda lifts its smallest eigenvalues."),
-      ],
+      warnings: penaltyWarnings(form, lambda, !candidates),
       sampleEigenvalues: axes.values.map((value) => value * square),
       target: targetFor(spectrum) * square,
     };
