@@ -7,7 +7,7 @@ import type { Matrix } from "../data/matrix.js";
 import type { Saved } from "../data/saved.js";
 import type { TimesInput } from "../data/times.js";
 import { trapezoidWeights } from "../numeric/quadrature.js";
-import { checkedDesign, designAt, SplineBasis } from "../smoothing/spline/basis.js";
+import { checkedDesign, designAt, gramBand, SplineBasis } from "../smoothing/spline/basis.js";
 import type { SplineEigensystem } from "../smoothing/spline/surface.js";
 import { type Eigenpairs, positiveRank } from "./components.js";
 import { FpcaFit, type FpcaParts } from "./fpca-fit.js";
@@ -32,6 +32,13 @@ export function quadratureFor({ domain, periodic }: SplineBasis, grid: Float64Ar
   weights[0] += closing / 2;
   weights[last] += closing / 2;
   return weights;
+}
+
+/** ∫BBᵀ by the fit's own quadrature, under which the eigenfunctions are then orthonormal. */
+export function gramOnGrid(basis: SplineBasis, grid: Float64Array, weights: Float64Array): Matrix {
+  return withWorkspace((scope) =>
+    gramBand(basis, designAt(scope, basis, grid), scope.vectorFrom(weights)),
+  );
 }
 
 /** The eigenpairs with a positive eigenvalue. */

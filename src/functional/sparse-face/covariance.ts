@@ -1,28 +1,22 @@
 // The covariance surface and the noise variance, from residuals scaled to about 1.
-import { linearGrid, sum } from "../../data/arrays.js";
+import { sum } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import type { Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { bandToDense } from "../../numeric/banded.js";
-import { integrate } from "../../numeric/quadrature.js";
 import { widenBand } from "../../smoothing/spline/bands.js";
 import type { SplineBasis } from "../../smoothing/spline/basis.js";
-import { curveEquations, splineValues } from "../../smoothing/spline/curve.js";
+import { curveEquations } from "../../smoothing/spline/curve.js";
 import type { NormalEquations } from "../../smoothing/spline/equations.js";
 import { fitPenalised } from "../../smoothing/spline/penalised.js";
+import { fitSurface, type PooledSettings, splitForRule } from "../../smoothing/spline/pooled.js";
 import {
-  fitCurve,
-  fitSurface,
-  type PooledSettings,
-  splitForRule,
-} from "../../smoothing/spline/pooled.js";
-import {
-  diagonalValues,
   foldEntries,
   pairEquations,
   surfacePenalty,
   unfoldSymmetric,
 } from "../../smoothing/spline/surface.js";
+import { diagonalExcess } from "../residuals.js";
 
 export interface SmoothedCovariance {
   /** Θ */
@@ -32,8 +26,6 @@ export interface SmoothedCovariance {
   readonly lambda: Tuned;
 }
 
-const MIDDLE_POINTS = 51;
-
 /** As Di and Crainiceanu do: smooth distinct pairs, then r² − C(t, t) along the diagonal. */
 export function withoutDiagonal(
   basis: SplineBasis,
@@ -41,19 +33,7 @@ export function withoutDiagonal(
   settings: PooledSettings,
 ): SmoothedCovariance {
   const { coefficients, lambda } = fitSurface(basis, residuals, settings);
-  const excess = diagonalValues(basis, coefficients, residuals.t).map(
-    (variance, j) => residuals.y[j] ** 2 - variance,
-  );
-  const curve = fitCurve(
-    basis,
-    { ...residuals, y: excess },
-    { ...settings, lambda: "reml" },
-    "the noise variance",
-  );
-  const [start, end] = basis.domain;
-  const middle = linearGrid(0.75 * start + 0.25 * end, 0.25 * start + 0.75 * end, MIDDLE_POINTS);
-  const noiseVariance =
-    integrate(middle, splineValues(basis, curve.coefficients, middle)) / ((end - start) / 2);
+  const noiseVariance = diagonalExcess(basis, coefficients, residuals, settings);
   return { coefficients, noiseVariance, lambda };
 }
 

@@ -1,30 +1,31 @@
-import { withWorkspace } from "../../../bindings/workspace.js";
-import { extent, sum } from "../../data/arrays.js";
-import { type Curves, type CurvesInput, designWarnings, readCurves } from "../../data/curves.js";
-import { insufficientData, invalidOption } from "../../data/errors.js";
-import type { Warning } from "../../data/fit.js";
-import type { Matrix } from "../../data/matrix.js";
+import { extent } from "../../data/arrays.js";
+import { type CurvesInput, designWarnings, readCurves } from "../../data/curves.js";
+import { invalidOption } from "../../data/errors.js";
 import { checkOptions } from "../../data/options.js";
-import { formatNumber } from "../../data/text.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { boundaryWarnings } from "../../numeric/search.js";
-import { basisFor, designAt, gramBand, type SplineBasis } from "../../smoothing/spline/basis.js";
+import { basisFor } from "../../smoothing/spline/basis.js";
 import { splineValues } from "../../smoothing/spline/curve.js";
-import { fitCurve, type PooledSettings, unitOf } from "../../smoothing/spline/pooled.js";
+import { fitCurve, type PooledSettings } from "../../smoothing/spline/pooled.js";
 import { surfaceEigen } from "../../smoothing/spline/surface.js";
 import { chooseComponents, resolveGrid } from "../components.js";
 import { coverageWarnings, requirePairs } from "../design.js";
 import { scoreModelOf } from "../fpca-fit.js";
+import { flooredNoise, NOISE_FLOOR, residualsOf } from "../residuals.js";
 import { solveScores } from "../scores.js";
-import { componentsOnGrid, positivePairs, quadratureFor, SplineFpcaFit } from "../spline-fit.js";
+import {
+  componentsOnGrid,
+  gramOnGrid,
+  positivePairs,
+  quadratureFor,
+  SplineFpcaFit,
+} from "../spline-fit.js";
 import { withDiagonal, withoutDiagonal } from "./covariance.js";
 import { type SparseFaceOptions, sparseFaceOptions } from "./options.js";
 
 /** Ten cubic splines an axis, and so 55 coefficients. */
 const DEFAULT_INTERVALS = 7;
 const DEFAULT_GRID = 101;
-/** The least noise variance, as a share of the residuals' mean square. */
-const NOISE_FLOOR = 1e-3;
 
 /**
  * Functional principal components of sparse, noisy curves, by penalised splines (Xiao, Li, Checkley
@@ -105,41 +106,4 @@ export function sparseFace(data: CurvesInput, options: SparseFaceOptions = {}): 
 function settingsFor(part: "mean" | "covariance", options: SparseFaceOptions): PooledSettings {
   const { lambda } = options;
   return { ...options, lambda: (typeof lambda === "object" ? lambda[part] : lambda) ?? "reml" };
-}
-
-/** The residuals in multiples of `unit`, so that their fourth powers are representable. */
-function residualsOf(
-  curves: Curves,
-  mean: Float64Array,
-): { residuals: Curves; unit: number; meanSquare: number } {
-  const deviations = curves.y.map((value, j) => value - mean[j]);
-  const largest = (values: Float64Array): number => Math.max(...extent(values).map(Math.abs));
-  if (largest(deviations) <= 1e-13 * largest(curves.y)) {
-    throw insufficientData("Every value lies on the mean, so there is no variation to decompose.");
-  }
-  const unit = unitOf(largest(deviations));
-  const y = deviations.map((deviation) => deviation / unit);
-  const meanSquare = (sum(y.map((r) => r * r)) / y.length) * unit * unit;
-  return { residuals: { ...curves, y }, unit, meanSquare };
-}
-
-/** With no noise, a subject's covariance matrix would be singular and its scores wild. */
-function flooredNoise(
-  estimate: number,
-  floor: number,
-  { noiseVariance }: SparseFaceOptions,
-): { variance: number; warnings: Warning[] } {
-  if (noiseVariance || estimate >= floor)
-    return { variance: noiseVariance ?? estimate, warnings: [] };
-  const message =
-    `The noise variance came out as ${formatNumber(estimate)}, and was raised to ${formatNumber(floor)}. ` +
-    "If the scores look unsteady, give `noiseVariance`.";
-  return { variance: floor, warnings: [{ code: "NOISE_FLOORED", message }] };
-}
-
-/** ∫BBᵀ by the fit's own quadrature, under which the eigenfunctions are then orthonormal. */
-function gramOnGrid(basis: SplineBasis, grid: Float64Array, weights: Float64Array): Matrix {
-  return withWorkspace((scope) =>
-    gramBand(basis, designAt(scope, basis, grid), scope.vectorFrom(weights)),
-  );
 }
