@@ -1,14 +1,25 @@
 import { face } from "../functional/face/face.js";
 import { FaceFit } from "../functional/face/face-fit.js";
 import { faceOptions } from "../functional/face/options.js";
+import { fpca, fpcaOptions } from "../functional/fpca.js";
 import { paceOptions } from "../functional/pace/options.js";
 import { PaceFit, pace } from "../functional/pace/pace.js";
+import { reviveFpca } from "../functional/read-fit.js";
 import { sparseFaceOptions } from "../functional/sparse-face/options.js";
 import { sparseFace } from "../functional/sparse-face/sparse-face.js";
 import { SplineFpcaFit } from "../functional/spline-fit.js";
 import type { Method } from "./method.js";
 
 export const curveMethods: readonly Method[] = [
+  {
+    name: "fpca",
+    summary: "principal components of curves, by the method that suits their design",
+    input: "curves",
+    options: fpcaOptions,
+    fit: fpca,
+    // Its fits are saved under the name of the method that it chose.
+    revive: reviveFpca,
+  },
   {
     name: "pace",
     summary: "principal components of sparse curves, by local smoothing",

@@ -70,8 +70,13 @@ export function readCurves(input: CurvesInput): Curves {
     throw invalidInput(`Curves must be { id, t, y }, { t, y } or records, not ${show(input)}.`);
   }
   if (source.records) return fromLong(columnsOf(source as unknown as RecordCurves));
-  const isLong = isVector(source.y) || (isList(source.y) && source.y.length === 0);
-  return isLong ? fromLong(source) : fromDense(source as unknown as DenseCurves);
+  return isDenseInput(source) ? fromDense(source) : fromLong(source);
+}
+
+/** Whether the input holds its values as a matrix, with one curve a row. */
+export function isDenseInput(input: unknown): input is DenseCurves {
+  if (!isRecord(input) || input.records || input.y === undefined || input.y === null) return false;
+  return !isVector(input.y) && !(isList(input.y) && input.y.length === 0);
 }
 
 function columnsOf(source: RecordCurves): Record<string, unknown> {

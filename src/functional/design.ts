@@ -22,6 +22,13 @@ export function requirePairs({ ids, offsets, t }: Curves): void {
   }
 }
 
+export function distinctTimes({ t }: Pick<Curves, "t">): Float64Array {
+  return t
+    .slice()
+    .sort()
+    .filter((time, j, sorted) => j === 0 || time !== sorted[j - 1]);
+}
+
 /** The longest time for which any subject is followed, as a share of the whole range. */
 export function longestFollowUp({ offsets, t }: Design): number {
   let longest = 0;

@@ -49,6 +49,7 @@ export interface FpcaParts extends FitParts {
   readonly scores: Matrix;
   /** When the subjects were observed, which determines their bands. */
   readonly design: Design;
+  readonly reason?: string;
 }
 
 const DEFAULT_MARGIN = 0.1;
@@ -74,6 +75,8 @@ export class FpcaFit extends Fit {
   readonly ids: readonly Id[];
   /** subjects × K, in the order of `ids`. */
   readonly scores: Matrix;
+  /** Why `fpca` chose this method, if it did. */
+  readonly reason: string | undefined;
   protected readonly parts: FpcaParts;
   #covariance: Matrix | undefined;
   #fitted: Matrix | undefined;
@@ -91,7 +94,13 @@ export class FpcaFit extends Fit {
     this.noiseVariance = parts.noiseVariance;
     this.ids = parts.ids;
     this.scores = parts.scores;
+    this.reason = parts.reason;
     this.parts = parts;
+  }
+
+  /** The same fit, of the same class, with the reason for which its method was chosen. */
+  static withReason<Kind extends FpcaFit>(fit: Kind, reason: string): Kind {
+    return new (fit.constructor as new (parts: FpcaParts) => Kind)({ ...fit.parts, reason });
   }
 
   /** grid × grid, positive semidefinite: Σ λφφᵀ over every positive component, kept or not. */
@@ -158,10 +167,10 @@ export class FpcaFit extends Fit {
 
   protected state(): object {
     const { grid, weights, mean, noiseVariance, ids, scores, eigenvalues, explained } = this;
-    const { allComponents, scoreSettings, design } = this.parts;
+    const { allComponents, scoreSettings, design, reason } = this.parts;
     // biome-ignore format: what a reader of the JSON looks for, then what prediction needs
     return {
-      grid, weights, mean, eigenvalues, explained, noiseVariance, ids, scores,
+      reason, grid, weights, mean, eigenvalues, explained, noiseVariance, ids, scores,
       allComponents, scoreSettings, design,
     };
   }
@@ -179,6 +188,7 @@ export class FpcaFit extends Fit {
     return [
       `${counted(this.ids.length, "subject")}, ${counted(this.observations(), "observation")}, times ${span}`,
       `noise variance: ${formatNumber(this.noiseVariance)}`,
+      ...(this.reason ? [this.reason] : []),
       "",
       ...formatTable([["component", "eigenvalue", "explained", "cumulative"], ...rows]),
     ];

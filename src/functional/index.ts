@@ -3,6 +3,7 @@ export { face } from "./face/face.js";
 export { FaceFit } from "./face/face-fit.js";
 export type { FaceOptions } from "./face/options.js";
 export type { BatchedCurves, CurveBatch } from "./face/source.js";
+export { type FpcaOptions, fpca } from "./fpca.js";
 export { FpcaFit } from "./fpca-fit.js";
 export type { BandwidthRule, PaceOptions } from "./pace/options.js";
 export { PaceFit, pace } from "./pace/pace.js";

@@ -25,6 +25,7 @@ export function readFpcaParts(saved: Saved): FpcaParts {
     scoreSettings: readScoreSettings(saved.field("scoreSettings")),
     ids,
     scores: saved.field("scores").matrix(ids.length, kept),
+    reason: saved.optional("reason")?.text(),
     design: readDesign(saved.field("design"), ids.length),
   };
 }

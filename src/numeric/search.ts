@@ -90,3 +90,11 @@ export function bisect(increasing: (x: number) => number, low: number, high: num
   }
   return high;
 }
+
+/** The same choice, with its curve in other units. */
+export function withScaledScores<Choice extends Tuned>(tuned: Choice, factor: number): Choice {
+  if (!tuned.search) return tuned;
+  // A score of zero stays zero, even if the factor has overflowed.
+  const scores = tuned.search.scores.map((score) => score && score * factor);
+  return { ...tuned, search: { ...tuned.search, scores } };
+}

@@ -31,7 +31,11 @@ export function testCommonContract(method, makeData, results) {
   test("gives the same answer every time, under its own name", () => {
     const saved = method.run(makeData()).toJSON();
     expect(method.run(makeData()).toJSON()).toEqual(saved);
-    expect(saved).toMatchObject({ format: "covaria", version: 1, method: method.name });
+    expect(saved).toMatchObject({
+      format: "covaria",
+      version: 1,
+      method: method.savedAs ?? method.name,
+    });
   });
 
   test("survives a round trip through JSON", () => {
@@ -62,7 +66,7 @@ export function testCommonContract(method, makeData, results) {
         new RegExp(name),
       );
     }
-    expect(method.run(makeData()).summary()).toContain(method.name);
+    expect(method.run(makeData()).summary()).toContain(method.savedAs ?? method.name);
   });
 
   test.each([undefined, null, 5, "text", {}, [], [[]]])("refuses the data %j", (data) => {

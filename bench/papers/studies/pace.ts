@@ -1,17 +1,9 @@
 import { range } from "../../../src/data/arrays.js";
 import { pace } from "../../../src/index.js";
-import { type CurveModel, sparseCurves } from "../../designs.js";
+import { sparseCurves } from "../../designs.js";
 import { runPeer } from "../../peers/run.js";
+import { paceModel as model } from "../curve-designs.js";
 import { type Finding, median, type Study } from "../study.js";
-
-const model: CurveModel = {
-  domain: [0, 10],
-  mean: (t) => t + Math.sin(t),
-  eigenvalues: [2, 1],
-  eigenfunction: (k, t) =>
-    (k === 0 ? -Math.cos((Math.PI * t) / 10) : Math.sin((Math.PI * t) / 10)) / Math.sqrt(5),
-  noiseDeviation: 0.5,
-};
 
 function simulation(): Finding[] {
   const fits = range(500).map((seed) =>

@@ -1,23 +1,18 @@
 // Reads curves on one grid a few rows at a time, so that no copy of the whole is made.
-import { isList, isRecord, range } from "../../data/arrays.js";
+import { isRecord, range } from "../../data/arrays.js";
 import {
   type Curves,
   type CurvesInput,
   type DenseCurves,
   designWarnings,
+  isDenseInput,
   readColumnTimes,
   readCurves,
   readRowIds,
 } from "../../data/curves.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
-import {
-  isVector,
-  type Matrix,
-  type MatrixInput,
-  readMatrix,
-  rowRange,
-} from "../../data/matrix.js";
+import { type Matrix, type MatrixInput, readMatrix, rowRange } from "../../data/matrix.js";
 import type { Id } from "../../data/subjects.js";
 import { counted, formatPercent, show } from "../../data/text.js";
 import type { TimesInput } from "../../data/times.js";
@@ -52,11 +47,10 @@ export interface GridSource {
 const LEAST_FILLED = 0.02;
 
 export function readGridSource(input: CurvesInput | BatchedCurves): GridSource {
-  const { t, y, batches, records } = (isRecord(input) ? input : {}) as Record<string, unknown>;
+  const { t, batches } = (isRecord(input) ? input : {}) as Record<string, unknown>;
   const times = t as TimesInput | undefined;
   if (batches !== undefined) return { t: times, batches: readBatches(batches), warnings: [] };
-  const isDense = y != null && !records && !isVector(y) && !(isList(y) && y.length === 0);
-  if (!isDense) return fromLong(readCurves(input as CurvesInput));
+  if (!isDenseInput(input)) return fromLong(readCurves(input as CurvesInput));
   const rows = readBatch(input as DenseCurves, "y");
   const repeats = distinct(readColumnTimes(times, rows.cols).toSorted()).length < rows.cols;
   return repeats

@@ -4,7 +4,7 @@ import { extent } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
 import { foldsOfSubjects } from "../../numeric/folds.js";
-import { boundaryWarnings, type Searched } from "../../numeric/search.js";
+import { boundaryWarnings, type Searched, withScaledScores } from "../../numeric/search.js";
 import {
   type Criterion,
   lineCv,
@@ -13,6 +13,7 @@ import {
   surfaceCv,
   surfaceGcv,
 } from "../../smoothing/local/bandwidth.js";
+import { KERNELS } from "../../smoothing/local/kernel.js";
 import type { Observations } from "../../smoothing/local/observations.js";
 import type { Candidates } from "./conventions.js";
 import type { BandwidthRule } from "./options.js";
@@ -23,86 +24,92 @@ export interface ChosenBandwidth {
   readonly warnings: Warning[];
 }
 
+/** What differs between the choices for the mean and for the covariance. */
+interface Choice {
+  readonly name: "mean" | "covariance";
+  readonly byDefault: number;
+  candidates(): Candidates;
+  gcv(): Criterion;
+  cv(folds: number[][]): Criterion;
+  /** What turns the criterion into the curve that is reported. */
+  scoreFactor(): number;
+}
+
+/** The number of subjects at which `"auto"` trusts cross-validation as much as the default. */
+const EVEN_TRUST = 100;
+
 export function chooseMeanBandwidth(
   observations: Observations,
   curves: Curves,
   plan: Plan,
 ): ChosenBandwidth {
-  const { conventions, kernel, bandwidths, options } = plan;
-  const rule = bandwidths.mean;
-  if (typeof rule !== "string") return fixed(rule, 0.05 * observations.span);
-  const criterion =
-    rule === "cv"
-      ? lineCv(observations, foldsOfSubjects(curves, options))
-      : lineGcv(observations, kernel);
-  const candidates = conventions.meanCandidates(kernel, observations);
-  const searched = search(rule, candidates, criterion, plan, 1);
-  return finish(
-    "the mean's bandwidth",
-    rule,
-    candidates,
-    withScaledScores(searched, observations.unit ** 2),
-  );
+  const { conventions, kernel } = plan;
+  return choose(curves, plan, {
+    name: "mean",
+    byDefault: 0.05 * observations.span,
+    candidates: () => conventions.meanCandidates(kernel, observations),
+    gcv: () => lineGcv(observations, kernel),
+    cv: (folds) => lineCv(observations, folds),
+    scoreFactor: () => observations.unit ** 2,
+  });
 }
 
-/** Its curve is relative to the squared variance, as fourth powers of the data could overflow. */
 export function chooseSurfaceBandwidth(
   residuals: Observations,
   curves: Curves,
   plan: Plan,
 ): ChosenBandwidth {
-  const { conventions, kernel, bandwidths, grid, options } = plan;
-  const rule = bandwidths.covariance;
-  if (typeof rule !== "string") return fixed(rule, 0.1 * residuals.span);
+  const { conventions, kernel, grid } = plan;
   const wholeGrid = conventions.strictGcv;
-  const criterion =
-    rule === "cv"
-      ? surfaceCv(residuals, grid, foldsOfSubjects(curves, options))
-      : surfaceGcv(residuals, kernel, grid, {
-          span: wholeGrid ? spanOfPairs(curves) : residuals.span,
-          wholeGrid,
-        });
-  const candidates = conventions.surfaceCandidates(kernel, residuals);
-  const searched = search(rule, candidates, criterion, plan, 2);
-  const meanSquare = innerProduct(residuals.y, residuals.y) / curves.t.length;
-  return finish(
-    "the covariance's bandwidth",
-    rule,
-    candidates,
-    withScaledScores(searched, meanSquare ** -2),
-  );
+  return choose(curves, plan, {
+    name: "covariance",
+    byDefault: 0.1 * residuals.span,
+    candidates: () => conventions.surfaceCandidates(kernel, residuals),
+    gcv: () =>
+      surfaceGcv(residuals, kernel, grid, {
+        span: wholeGrid ? spanOfPairs(curves) : residuals.span,
+        wholeGrid,
+      }),
+    cv: (folds) => surfaceCv(residuals, grid, folds),
+    // Relative to the squared variance, as fourth powers of the data could overflow.
+    scoreFactor: () => (innerProduct(residuals.y, residuals.y) / curves.t.length) ** -2,
+  });
 }
 
-function fixed(bandwidth: number | undefined, byDefault: number): ChosenBandwidth {
+export function usesFolds(rule: number | BandwidthRule | undefined): boolean {
+  return rule === "cv" || rule === "auto";
+}
+
+function choose(curves: Curves, plan: Plan, choice: Choice): ChosenBandwidth {
+  const { conventions, kernel, options } = plan;
+  const rule = plan.bandwidths[choice.name];
+  if (typeof rule !== "string") {
+    return {
+      tuned: rule ? given(rule) : { value: choice.byDefault, rule: "default" },
+      warnings: [],
+    };
+  }
+  const { bandwidths, minimal } = choice.candidates();
+  const criterion = usesFolds(rule) ? choice.cv(foldsOfSubjects(curves, options)) : choice.gcv();
+  const searched = selectBandwidth(rule, bandwidths, (h) =>
+    criterion(conventions.smoother(kernel, h, choice.name === "mean" ? 1 : 2)),
+  );
+
+  let { value } = searched;
+  if (rule === "geometric") value = Math.sqrt(value * smallestWorkable(searched, minimal));
+  if (rule === "auto") {
+    const anchor = choice.byDefault / KERNELS[kernel].spread;
+    value = anchor * (value / anchor) ** (curves.ids.length / (curves.ids.length + EVEN_TRUST));
+  }
   return {
-    tuned: bandwidth ? given(bandwidth) : { value: byDefault, rule: "default" },
-    warnings: [],
+    tuned: { ...withScaledScores(searched, choice.scoreFactor()), value },
+    warnings: boundaryWarnings(`the ${choice.name}'s bandwidth`, searched),
   };
 }
 
-function search(
-  rule: BandwidthRule,
-  { bandwidths }: Candidates,
-  criterion: Criterion,
-  plan: Plan,
-  dimensions: 1 | 2,
-): Searched {
-  return selectBandwidth(rule, bandwidths, (h) =>
-    criterion(plan.conventions.smoother(plan.kernel, h, dimensions)),
-  );
-}
-
-function finish(
-  name: string,
-  rule: BandwidthRule,
-  { minimal }: Candidates,
-  searched: Searched,
-): ChosenBandwidth {
-  const { candidates, scores } = searched.search;
-  const failed = scores.lastIndexOf(Infinity);
-  const smallest = (failed < 0 && minimal) || (candidates[failed + 1] ?? searched.value);
-  const value = rule === "geometric" ? Math.sqrt(smallest * searched.value) : searched.value;
-  return { tuned: { ...searched, value }, warnings: boundaryWarnings(name, searched) };
+function smallestWorkable({ value, search }: Searched, minimal: number | undefined): number {
+  const failed = search.scores.lastIndexOf(Infinity);
+  return (failed < 0 && minimal) || (search.candidates[failed + 1] ?? value);
 }
 
 /** The range of the times of the subjects that have pairs. */
@@ -113,9 +120,4 @@ function spanOfPairs({ offsets, t }: Curves): number {
   }
   const [first, last] = extent(ends);
   return last - first;
-}
-
-function withScaledScores(searched: Searched, factor: number): Searched {
-  const scores = searched.search.scores.map((score) => score * factor);
-  return { ...searched, search: { ...searched.search, scores } };
 }

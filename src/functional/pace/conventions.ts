@@ -7,6 +7,7 @@ import { bandwidthCandidates } from "../../smoothing/local/bandwidth.js";
 import { type KernelName, type Smoother, smootherOf } from "../../smoothing/local/kernel.js";
 import type { Observations } from "../../smoothing/local/observations.js";
 import type { Eigenpairs } from "../components.js";
+import { distinctTimes } from "../design.js";
 import type { Scoring, Tabulated } from "../scores.js";
 import type { PaceOptions } from "./options.js";
 
@@ -82,13 +83,6 @@ export function standardConventions(curves: Curves, options: PaceOptions): Conve
     criterion: "residual",
     integration: "rightEndpoint",
   };
-}
-
-export function distinctTimes({ t }: Pick<Curves, "t">): Float64Array {
-  return t
-    .slice()
-    .sort()
-    .filter((time, j, sorted) => j === 0 || time !== sorted[j - 1]);
 }
 
 /** The grid points within the middle half of the observed range. */

@@ -7,13 +7,8 @@ import { integrate } from "../../numeric/quadrature.js";
 import { type KernelName, type Smoother, smootherOf } from "../../smoothing/local/kernel.js";
 import type { Observations } from "../../smoothing/local/observations.js";
 import type { Eigenpairs } from "../components.js";
-import {
-  type Candidates,
-  type Conventions,
-  DEFAULT_GRID,
-  distinctTimes,
-  middleHalf,
-} from "./conventions.js";
+import { distinctTimes } from "../design.js";
+import { type Candidates, type Conventions, DEFAULT_GRID, middleHalf } from "./conventions.js";
 import type { PaceOptions } from "./options.js";
 import { widestNeighbourGap } from "./pair-spacing.js";
 

@@ -10,9 +10,10 @@ import {
 
 /**
  * `"gcv"`: generalised cross-validation. `"cv"`: holding out whole subjects. `"geometric"`: the
- * geometric mean of the GCV choice and the smallest workable bandwidth.
+ * geometric mean of the GCV choice and the smallest workable bandwidth. `"auto"`: the `"cv"` choice,
+ * drawn towards the default when there are few subjects.
  */
-export type BandwidthRule = "gcv" | "cv" | "geometric";
+export type BandwidthRule = "gcv" | "cv" | "geometric" | "auto";
 
 export interface PaceOptions extends GridOptions, FoldOptions, Pick<ComponentOptions, "explained"> {
   /** Default `"gaussian"`. */
@@ -45,7 +46,7 @@ export interface PaceOptions extends GridOptions, FoldOptions, Pick<ComponentOpt
 
 const bandwidthRules: readonly Rule[] = [
   { type: "number", above: 0 },
-  { type: "choice", of: ["gcv", "cv", "geometric"] },
+  { type: "choice", of: ["gcv", "cv", "geometric", "auto"] },
 ];
 
 export const paceOptions: OptionTable<PaceOptions> = {

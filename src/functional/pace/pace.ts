@@ -8,6 +8,7 @@ import { coverageWarnings } from "../design.js";
 import { FpcaFit, type FpcaParts } from "../fpca-fit.js";
 import { readFpcaParts } from "../read-fit.js";
 import { solveScores } from "../scores.js";
+import { usesFolds } from "./bandwidths.js";
 import { estimateModel } from "./model.js";
 import { type PaceOptions, paceOptions } from "./options.js";
 import { type Plan, planPace } from "./plan.js";
@@ -88,9 +89,9 @@ function planWarnings(
       "As in fdapace, each subject's values were first averaged in bins. `bins: false` prevents that.";
     warnings.push({ code: "BINNED", message });
   }
-  const usesFolds = bandwidths.mean === "cv" || bandwidths.covariance === "cv";
-  if (options.compat && smooth && (usesFolds || kernel === "gaussian-variant")) {
-    const reason = usesFolds
+  const hasFolds = Object.values(bandwidths).some(usesFolds);
+  if (options.compat && smooth && (hasFolds || kernel === "gaussian-variant")) {
+    const reason = hasFolds
       ? "draws its own random folds"
       : "makes this kernel asymmetric in two dimensions";
     warnings.push({

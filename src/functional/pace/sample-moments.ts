@@ -10,7 +10,7 @@ import { diagonalOf, type NamedMatrix } from "../../data/matrix.js";
 import { show } from "../../data/text.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { pairwiseCovariance } from "../../matrix/missing.js";
-import { distinctTimes } from "./conventions.js";
+import { distinctTimes } from "../design.js";
 import type { Plan } from "./plan.js";
 import type { CurveMoments } from "./smoothed-moments.js";
 
