@@ -23,10 +23,11 @@ export function centreCurves(y: Block, origin: Block, alpha: number, sums: Block
     );
     const bounds = ends.view();
     const columns = list.view().slice(0, bounds[y.rows - 1]);
-    const gaps = Array.from(bounds, (end, i) => {
-      const start = i > 0 ? bounds[i - 1] : 0;
-      return end - start === columns.length ? columns : columns.subarray(start, end);
-    });
+    const none = columns.subarray(0, 0);
+    const gaps: Int32Array[] = [];
+    for (let i = 0, start = 0; i < y.rows; start = bounds[i++]) {
+      gaps.push(bounds[i] > start ? columns.subarray(start, bounds[i]) : none);
+    }
     return { squares: squares.view()[0], gaps };
   });
 }

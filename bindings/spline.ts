@@ -31,8 +31,8 @@ export function designBlocks(
   const [n, order] = [times.length, degree + 1];
   assertShape(size >= order && size >= knots.length - order - degree, "designBlocks");
   const first = workspace.indices(n);
-  // One double more, for `projectCurves`.
-  const values = workspace.vector(n * order + 1).reshape(n, order);
+  // Three doubles more, for `projectCurves`.
+  const values = workspace.vector(n * order + 3).reshape(n, order);
   withWorkspace((scope) => {
     // biome-ignore format: one operand a line
     kernels().splineDesign(

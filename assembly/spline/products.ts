@@ -1,12 +1,12 @@
 // Products with an n × size design B. Each costs O(order) for a row of B, whatever the size.
 import { addScaled } from "../blas/vector";
-import { add, at, clear, Doubles, get, get2, getInt, getOr, Integers } from "../core/memory";
+import { add, at, clear, Doubles, get, getInt, getOr, Integers } from "../core/memory";
 import { addProduct2 } from "../core/simd";
 import { columnOf } from "./design";
 
 /**
- * Z = YB, for m curves in the rows of Y. The design's values need one double of padding, which an
- * odd order reads and discards.
+ * Z = YB, for m curves in the rows of Y. The design's values need three doubles of padding, which
+ * an order that is no multiple of four reads and discards.
  */
 export function projectCurves(
   n: i32,
@@ -26,7 +26,7 @@ export function projectCurves(
   }
 }
 
-/** Over a run of times in one knot interval, two columns of four curves are summed in registers. */
+/** Over a run of times in one knot interval, four columns of four curves are summed in registers. */
 function projectFour(
   n: i32,
   size: i32,
@@ -45,31 +45,47 @@ function projectFour(
   for (let start = 0, end = 0; start < n; start = end) {
     const column = getInt(first, start);
     while (end < n && getInt(first, end) === column) end++;
-    for (let k = 0; k < order; k += 2) {
-      let sum0 = f64x2.splat(0);
-      let sum1 = sum0;
-      let sum2 = sum0;
-      let sum3 = sum0;
-      for (let j = start; j < end; j++) {
-        const pair = get2(values, j * order + k);
-        sum0 = addProduct2(sum0, pair, v128.load64_splat(at(y0, j)));
-        sum1 = addProduct2(sum1, pair, v128.load64_splat(at(y1, j)));
-        sum2 = addProduct2(sum2, pair, v128.load64_splat(at(y2, j)));
-        sum3 = addProduct2(sum3, pair, v128.load64_splat(at(y3, j)));
+    for (let k = 0; k < order; k += 4) {
+      let low0 = f64x2.splat(0);
+      let low1 = low0;
+      let low2 = low0;
+      let low3 = low0;
+      let high0 = low0;
+      let high1 = low0;
+      let high2 = low0;
+      let high3 = low0;
+      let row = at(values, start * order + k);
+      for (let offset = at(0, start), stop = at(0, end); offset < stop; offset += 8) {
+        const low = v128.load(row);
+        const high = v128.load(row, 16);
+        row = at(row, order);
+        let y = v128.load64_splat(y0 + offset);
+        low0 = addProduct2(low0, low, y);
+        high0 = addProduct2(high0, high, y);
+        y = v128.load64_splat(y1 + offset);
+        low1 = addProduct2(low1, low, y);
+        high1 = addProduct2(high1, high, y);
+        y = v128.load64_splat(y2 + offset);
+        low2 = addProduct2(low2, low, y);
+        high2 = addProduct2(high2, high, y);
+        y = v128.load64_splat(y3 + offset);
+        low3 = addProduct2(low3, low, y);
+        high3 = addProduct2(high3, high, y);
       }
-      const low = columnOf(column, k, size);
-      const high = k + 1 < order ? columnOf(column, k + 1, size) : -1;
-      addLanes(z, low, high, sum0);
-      if (curves > 1) addLanes(at(z, size), low, high, sum1);
-      if (curves > 2) addLanes(at(z, 2 * size), low, high, sum2);
-      if (curves > 3) addLanes(at(z, 3 * size), low, high, sum3);
+      addFour(z, size, column + k, order - k, low0, high0);
+      if (curves > 1) addFour(at(z, size), size, column + k, order - k, low1, high1);
+      if (curves > 2) addFour(at(z, 2 * size), size, column + k, order - k, low2, high2);
+      if (curves > 3) addFour(at(z, 3 * size), size, column + k, order - k, low3, high3);
     }
   }
 }
 
-function addLanes(row: Doubles, low: i32, high: i32, pair: v128): void {
-  add(row, low, f64x2.extract_lane(pair, 0));
-  if (high >= 0) add(row, high, f64x2.extract_lane(pair, 1));
+/** Adds the first `count` of four sums to a row, from the given column on. */
+function addFour(row: Doubles, size: i32, column: i32, count: i32, low: v128, high: v128): void {
+  add(row, columnOf(column, 0, size), f64x2.extract_lane(low, 0));
+  if (count > 1) add(row, columnOf(column, 1, size), f64x2.extract_lane(low, 1));
+  if (count > 2) add(row, columnOf(column, 2, size), f64x2.extract_lane(high, 0));
+  if (count > 3) add(row, columnOf(column, 3, size), f64x2.extract_lane(high, 1));
 }
 
 /** out = BC, for the coefficients of m splines in the columns of C. */

@@ -36,8 +36,8 @@ export class Compressor {
   readonly ids: Id[] = [];
   /** For each curve, the grid points that it lacks. */
   readonly gaps: Int32Array[] = [];
-  /** For each grid point, the curves that lack it. */
-  private readonly absences: Float64Array;
+  /** For each grid point, the curves that have it. */
+  readonly counts: Float64Array;
   private readonly projections: Float64Array[] = [];
   /**
    * Sums are of (y − origin)/unit, so that no digit is spent on an offset. A column's origin is its
@@ -55,7 +55,7 @@ export class Compressor {
     /** The input's columns in time order, unless they already are. */
     private readonly order?: readonly number[],
   ) {
-    this.absences = new Float64Array(grid.length);
+    this.counts = new Float64Array(grid.length);
     this.sums = new Float64Array(grid.length);
     this.origin = new Float64Array(grid.length).fill(Number.NaN);
     this.unseen = range(grid.length);
@@ -70,6 +70,7 @@ export class Compressor {
       );
     }
     for (let i = 0; i < batch.rows; i++) this.ids.push(batch.ids?.[i] ?? this.ids.length);
+    for (let j = 0; j < points; j++) this.counts[j] += batch.rows;
     // The projection takes four curves at a time.
     const step = 4 * Math.ceil(CHUNK_VALUES / points / 4);
     withWorkspace((workspace) => {
@@ -87,11 +88,6 @@ export class Compressor {
       }
       this.sums = sums.toArray();
     });
-  }
-
-  /** For each grid point, the curves that have it. */
-  get counts(): Float64Array {
-    return this.absences.map((absent) => this.ids.length - absent);
   }
 
   /** The mean at each grid point; NaN where no curve has a value. */
@@ -159,7 +155,7 @@ export class Compressor {
     this.squares += squares;
     for (const list of gaps) {
       this.gaps.push(list);
-      for (let k = 0; k < list.length; k++) this.absences[list[k]]++;
+      for (let k = 0; k < list.length; k++) this.counts[list[k]]--;
     }
     return y;
   }
@@ -171,10 +167,11 @@ export class Compressor {
         origin[j] = values[k];
       return Number.isNaN(origin[j]);
     });
-    if (this.unit > 0) return;
-    const [least, most] = extent(values);
-    const largest = Math.max(-least, most);
-    if (largest > 0) this.unit = unitOf(largest);
+    for (let start = 0; start < values.length && this.unit === 0; start += origin.length) {
+      const [least, most] = extent(values.subarray(start, start + origin.length));
+      const largest = Math.max(-least, most);
+      if (largest > 0) this.unit = unitOf(largest);
+    }
   }
 
   private overflowIn({ cols, data }: Matrix): Error {

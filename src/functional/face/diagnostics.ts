@@ -8,6 +8,7 @@ import { boundaryWarnings } from "../../numeric/search.js";
 import { coverageWarnings } from "../design.js";
 import type { Compressor } from "./compress.js";
 import type { Imputed } from "./imputation.js";
+import { whereSeen } from "./mean.js";
 
 /** Curves with gaps that have fewer values than this, on average, are sparse. */
 const FEW_VALUES = 10;
@@ -24,7 +25,7 @@ export function requireCurves(compressor: Compressor): void {
         "Use `sparseFace` or `pace`.",
     );
   }
-  if (counts.filter((count) => count > 0).length < 3) {
+  if (whereSeen(grid, counts).length < 3) {
     throw insufficientData("Curves need values at 3 distinct times or more.");
   }
   if (!compressor.varies()) {
@@ -82,10 +83,11 @@ function outline(grid: Float64Array, gaps: readonly Int32Array[], counts: Float6
       list[list.length - 1 - trailing] === grid.length - 1 - trailing
     )
       trailing++;
-    const ends = [grid[first], grid[grid.length - 1 - trailing]];
-    if (ends[1] - ends[0] > longest[1] - longest[0]) longest = ends;
+    const [from, to] = [grid[first], grid[grid.length - 1 - trailing]];
+    if (to - from > longest[1] - longest[0]) longest = [from, to];
+    if (list.length === 0) break;
   }
-  const seen = grid.filter((_, j) => counts[j] > 0);
+  const seen = whereSeen(grid, counts);
   const t = new Float64Array(seen.length + 2);
   t.set(longest);
   t.set(seen, 2);

@@ -26,7 +26,7 @@ export function smoothMean(
   means: Float64Array,
   weights: Float64Array,
 ): { mean: Float64Array; lambda: Tuned } {
-  const seen = (values: Float64Array): Float64Array => values.filter((_, j) => weights[j] > 0);
+  const seen = (values: Float64Array): Float64Array => whereSeen(values, weights);
   const t = seen(grid);
   // In these units the squares below cannot overflow or underflow.
   const unit = unitOf(Math.max(...extent(seen(means)).map(Math.abs)));
@@ -55,4 +55,9 @@ function penaltyFor({ knots, degree }: SplineBasis): "derivative" | "difference"
   const breaks = knots.subarray(degree, knots.length - degree);
   const [shortest, longest] = extent(breaks.subarray(2).map((knot, i) => knot - breaks[i]));
   return longest <= MOST_UNEVEN * shortest ? "derivative" : "difference";
+}
+
+/** The entries at the grid points whose count is positive. */
+export function whereSeen(values: Float64Array, counts: Float64Array): Float64Array {
+  return counts.includes(0) ? values.filter((_, j) => counts[j] > 0) : values;
 }

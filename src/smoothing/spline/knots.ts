@@ -73,7 +73,12 @@ export function extendBreaks(breaks: Float64Array, degree: number, clamped: bool
 
 /** The distinct values of an ascending list. */
 export function distinct(sorted: Float64Array): Float64Array {
-  return sorted.filter((value, i) => i === 0 || value > sorted[i - 1]);
+  const values = new Float64Array(sorted.length);
+  let count = 0;
+  for (let i = 0; i < sorted.length; i++) {
+    if (i === 0 || sorted[i] > sorted[i - 1]) values[count++] = sorted[i];
+  }
+  return values.slice(0, count);
 }
 
 /** Interior knots that cut distinct ascending times into at most `intervals` equal shares. */
