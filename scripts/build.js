@@ -10,7 +10,14 @@ const sources = ["src", "bindings", "scripts", "package.json"];
 if (isStale("dist/types/src/index.d.ts", sources)) {
   rmSync("dist", { recursive: true, force: true });
   const shared = { bundle: true, format: "esm", target: "es2022", packages: "external" };
-  await build({ ...shared, entryPoints: ["src/index.ts"], outfile: "dist/index.js" });
+  // The entries share chunks, so that they share one engine and one copy of each class.
+  await build({
+    ...shared,
+    entryPoints: { index: "src/index.ts", io: "src/io/index.ts" },
+    outdir: "dist",
+    splitting: true,
+    chunkNames: "chunks/[name]-[hash]",
+  });
   await build({
     ...shared,
     entryPoints: ["src/cli/main.ts"],

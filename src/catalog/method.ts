@@ -12,6 +12,11 @@ export interface Method {
   /** One line, for lists of methods. */
   readonly summary: string;
   readonly input: InputShape;
+  /**
+   * Further columns of long data, by their field in the data object. With `many` the field is a
+   * `NamedMatrix` with a row for each observation, and otherwise one numeric column.
+   */
+  readonly columns?: Readonly<Record<string, { readonly help: string; readonly many?: boolean }>>;
   readonly options: OptionTable;
   /** The exported function. It checks its own data and options. */
   fit(data: unknown, options?: object): Fit;
