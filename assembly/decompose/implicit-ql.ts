@@ -1,5 +1,5 @@
 import { hypotenuse, rotate } from "../blas/vector";
-import { CONVERGED, EPSILON, NOT_CONVERGED } from "../core/constants";
+import { CONVERGED, EPSILON, NOT_CONVERGED, TINY } from "../core/constants";
 import { add, at, Doubles, get, put } from "../core/memory";
 
 const SWEEPS_PER_EIGENVALUE = 30;
@@ -45,17 +45,23 @@ function sweep(last: i32, d: Doubles, e: Doubles, width: i32, rows: Doubles, str
   for (; i >= 0; i--) {
     const bulge = sine * get(e, i);
     const coupling = cosine * get(e, i);
-    const radius = hypotenuse(bulge, pivot);
-    put(e, i + 1, radius);
-    // The bulge underflowed, which splits the matrix here.
-    if (radius === 0) break;
-    sine = bulge / radius;
-    cosine = pivot / radius;
+    const square = bulge * bulge + pivot * pivot;
+    // The bulge has all but underflowed, which splits the matrix here.
+    if (square < TINY) {
+      put(e, i + 1, 0);
+      break;
+    }
+    // Each step waits for the last, so the root and the division are kept side by side.
+    const radius = sqrt(square);
+    const inverse = 1 / square;
     const below = get(d, i + 1) - carried;
-    const mixed = (get(d, i) - below) * sine + 2 * cosine * coupling;
-    carried = sine * mixed;
+    const mixed = ((get(d, i) - below) * bulge + 2 * pivot * coupling) * inverse;
+    sine = bulge * inverse * radius;
+    cosine = pivot * inverse * radius;
+    carried = bulge * mixed;
+    pivot = pivot * mixed - coupling;
+    put(e, i + 1, radius);
     put(d, i + 1, below + carried);
-    pivot = cosine * mixed - coupling;
     if (width > 0) rotate(width, cosine, sine, at(rows, (i + 1) * stride), at(rows, i * stride));
   }
   add(d, i + 1, -carried);

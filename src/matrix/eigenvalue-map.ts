@@ -33,7 +33,11 @@ export interface MappedEigenvalues {
   readonly floor: number;
 }
 
-export type EigenvalueMap = (spectrum: Spectrum, parameter: number) => MappedEigenvalues;
+/** What each eigenvalue of a spectrum becomes, zero included, at one value of the parameter. */
+export type EigenvalueMap = (
+  spectrum: Spectrum,
+  parameter: number,
+) => (eigenvalue: number) => number;
 
 /** A fold's loss Σᵢ (tᵢ/eᵢ + m·log eᵢ) over all p axes, for m held-out rows, by parameter. */
 export type FoldLoss = (parameter: number) => number;
@@ -81,27 +85,23 @@ export function formOfCore(core: Block, basis: Block | undefined, floor: number)
 
 /** The loss of any map, in O(r) for each parameter. */
 export function foldLoss(fold: HeldOutSpectrum, map: EigenvalueMap): FoldLoss {
-  const { p, mass, nullMass, heldOutRows } = fold;
+  const { p, values, mass, nullMass, heldOutRows } = fold;
+  const nullity = p - values.length;
   return (parameter) => {
-    const { values, floor } = map(fold, parameter);
-    const nullity = p - values.length;
-    let loss = nullity > 0 ? nullMass / floor + heldOutRows * nullity * Math.log(floor) : 0;
-    for (let i = 0; i < values.length; i++) loss += mass[i] / values[i];
-    return loss + heldOutRows * sumOfLogs(values);
+    const shrink = map(fold, parameter);
+    let trace = nullity > 0 ? nullMass / shrink(0) : 0;
+    let logDet = nullity > 0 ? nullity * Math.log(shrink(0)) : 0;
+    // One logarithm serves each run of factors whose product stays well within range.
+    let run = 1;
+    for (let i = 0; i < values.length; i++) {
+      const shrunk = shrink(values[i]);
+      const fits = run * shrunk > 1e-200 && run * shrunk < 1e200;
+      if (!fits) logDet += Math.log(run);
+      run = fits ? run * shrunk : shrunk;
+      trace += mass[i] / shrunk;
+    }
+    return trace + heldOutRows * (logDet + Math.log(run));
   };
-}
-
-/** Σ log xᵢ, with one logarithm for each run of factors whose product stays well within range. */
-function sumOfLogs(values: Float64Array): number {
-  let total = 0;
-  let run = 1;
-  for (let i = 0; i < values.length; i++) {
-    const longer = run * values[i];
-    const fits = longer > 1e-200 && longer < 1e200;
-    if (!fits) total += Math.log(run);
-    run = fits ? longer : values[i];
-  }
-  return total + Math.log(run);
 }
 
 /**

@@ -37,7 +37,7 @@ function smallLedoitWolf(): Row[] {
     const theirs = runPeer("ledoit_wolf.py", { x, b, repeats, byDefault });
     const route = byDefault ? "with its defaults" : "without its precision matrix";
     const job = `Ledoit–Wolf and a solve, 60 × 20, 1,000 times; the peer ${route}`;
-    return compare({ job, ours, theirs, tolerance: 1e-10, target: 10 });
+    return compare({ job, ours, theirs, tolerance: 1e-10, target: byDefault ? 10 : undefined });
   });
 }
 

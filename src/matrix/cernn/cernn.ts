@@ -79,13 +79,13 @@ export function cernn(data: SampleInput, options: CernnOptions = {}): CernnFit {
     const perStrength = lambdaPerStrength(sample.n, target);
     const map: EigenvalueMap = (fitted, penalty) => {
       const [strength, mode] = [penalty / perStrength, targetFor(fitted)];
-      return mapEigenvalues(fitted.values, (d) => shrinkByStrength(d, strength, mode));
+      return (d) => shrinkByStrength(d, strength, mode);
     };
     const grid = (): Float64Array => lambdaGrid(spectrum, target / square, perStrength);
     const lambda =
       givenLambda(options, perStrength) ?? selectPenalty(sample, axes, map, grid, options);
     // 4. Shrink.
-    const form = mappedForm(axes, map(spectrum, lambda.value));
+    const form = mappedForm(axes, mapEigenvalues(axes.values, map(spectrum, lambda.value)));
     return {
       form,
       tuning: {

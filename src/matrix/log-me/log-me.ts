@@ -70,14 +70,13 @@ export function logMe(data: SampleInput, options: LogMeOptions = {}): LogMeFit {
     // 2. The target: the mean eigenvalue of whichever rows are being fitted, or 1.
     const square = sample.unit ** 2;
     const targetFor = ({ values, p }: Spectrum): number => (rescale ? sum(values) / p : 1 / square);
-    const map: EigenvalueMap = (fitted, penalty) =>
-      mapEigenvalues(fitted.values, shrinker(penalty, targetFor(fitted)));
+    const map: EigenvalueMap = (fitted, penalty) => shrinker(penalty, targetFor(fitted));
     // 3. λ, by held-out likelihood.
     const lambda = options.lambda
       ? given(options.lambda)
       : selectPenalty(sample, axes, map, () => logGrid(1e-6, 1e6, 37), options);
     // 4. Solve d·(1 + λ·log d) = l for each eigenvalue.
-    const form = mappedForm(axes, map(spectrum, lambda.value));
+    const form = mappedForm(axes, mapEigenvalues(axes.values, map(spectrum, lambda.value)));
     return {
       form,
       tuning: { lambda },

@@ -8,7 +8,7 @@ import type { MatrixInput } from "../../data/matrix.js";
 import { checkOptions, type OptionTable } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
 import { Random, seedOption } from "../../numeric/random.js";
-import { boundaryWarnings, searchGrid } from "../../numeric/search.js";
+import { boundaryWarnings, searchGrid, withScaledScores } from "../../numeric/search.js";
 import { CovarianceFit, readCovarianceParts } from "../covariance-fit.js";
 import { singularWarnings } from "../diagnostics.js";
 import { SpectralForm } from "../forms/spectral.js";
@@ -102,8 +102,8 @@ export function nercome(data: MatrixInput, options: NercomeOptions = {}): Nercom
     return {
       form,
       tuning: {
-        splitSize: inDataUnits(splitSize, sample.unit ** 4),
-        splits: inDataUnits(splits, sample.unit ** 2),
+        splitSize: withScaledScores(splitSize, sample.unit ** 4),
+        splits: withScaledScores(splits, sample.unit ** 2),
       },
       warnings: splitWarnings(form, splitSize, options),
     };
@@ -176,12 +176,6 @@ function forecastError(form: SpectralForm, rows: Block): number {
     form.solveRows(solved);
     return sum(columnDots(solved).map((square, j) => square / diagonal[j] ** 2)) / rows.size;
   });
-}
-
-function inDataUnits(tuned: Tuned, factor: number): Tuned {
-  if (!tuned.search) return tuned;
-  const scores = tuned.search.scores.map((score) => score && score * factor);
-  return { ...tuned, search: { ...tuned.search, scores } };
 }
 
 /** The paper's sizes span all that is useful, so only a user's list can end too early. */

@@ -1,10 +1,12 @@
 // Spline fits to the pooled observations of many subjects: a mean, and a covariance surface.
+
 import { extent } from "../../data/arrays.js";
 import { type Curves, takeSubjects } from "../../data/curves.js";
 import { insufficientData } from "../../data/errors.js";
 import type { Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { type FoldOptions, foldsOfSubjects } from "../../numeric/folds.js";
+import { withScaledScores } from "../../numeric/search.js";
 import type { SplineBasis } from "./basis.js";
 import { curveEquations, curvePenalty, type PenaltyOptions } from "./curve.js";
 import { fitPenalised, type Lambda, type PenalisedFit } from "./penalised.js";
@@ -73,10 +75,5 @@ export function unitOf(size: number): number {
 
 /** The same choice, with the squared errors of a search on y/unit in the units of y. */
 export function searchInUnits(tuned: Tuned, unit: number): Tuned {
-  const { search, rule } = tuned;
-  if (!search || rule === "reml") return tuned;
-  return {
-    ...tuned,
-    search: { ...search, scores: search.scores.map((score) => score * unit * unit) },
-  };
+  return tuned.rule === "reml" ? tuned : withScaledScores(tuned, unit * unit);
 }
