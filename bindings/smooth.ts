@@ -48,7 +48,7 @@ export interface Thresholds {
 }
 
 /** Runs a kernel with the addresses of a window and of scratch. */
-function withWindow<T>(
+export function withWindow<T>(
   window: Window,
   doubles: number,
   run: (window: number, scratch: number) => T,

@@ -61,7 +61,7 @@ export function conditionalScores(
   return deviance;
 }
 
-function repeatsPrevious(i: i32, offsets: Integers, t: Doubles): bool {
+export function repeatsPrevious(i: i32, offsets: Integers, t: Doubles): bool {
   const first = getInt(offsets, i);
   const m = getInt(offsets, i + 1) - first;
   if (m !== first - getInt(offsets, i - 1)) return false;

@@ -41,7 +41,7 @@ function readScoreSettings(saved: Saved): ScoreSettings {
   };
 }
 
-function readDesign(saved: Saved, subjects: number): Design {
+export function readDesign(saved: Saved, subjects: number): Design {
   const t = saved.field("t").vector();
   const offsets = Int32Array.from(
     saved.field("offsets").list((offset) => offset.count(0, t.length), subjects + 1),
