@@ -11,4 +11,5 @@ export * from "./optimize/index";
 export * from "./scores/index";
 export * from "./shrink/index";
 export * from "./smooth/index";
+export * from "./special/index";
 export * from "./spline/index";

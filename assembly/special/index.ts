@@ -1,0 +1,1 @@
+export { besselK, matern } from "./matern";
