@@ -6,6 +6,7 @@ export { interpolateRows } from "./core/interpolate";
 export { sortScratch, sortScratch, sortWithOrder, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
 export * from "./decompose/index";
+export * from "./longitudinal/index";
 export { sumDeviations, sumDeviations } from "./moments/mean";
 export * from "./optimize/index";
 export * from "./scores/index";

@@ -5,6 +5,12 @@ import { fpca, fpcaOptions } from "../functional/fpca.js";
 import { paceOptions } from "../functional/pace/options.js";
 import { PaceFit, pace } from "../functional/pace/pace.js";
 import { reviveFpca } from "../functional/read-fit.js";
+import { SemiparametricFit } from "../functional/semiparametric/fit.js";
+import { semiparametricOptions } from "../functional/semiparametric/options.js";
+import { semiparametricCovariance } from "../functional/semiparametric/semiparametric.js";
+import { SnippetsFit } from "../functional/snippets/fit.js";
+import { snippetsOptions } from "../functional/snippets/options.js";
+import { snippets } from "../functional/snippets/snippets.js";
 import { sparseFaceOptions } from "../functional/sparse-face/options.js";
 import { sparseFace } from "../functional/sparse-face/sparse-face.js";
 import { SplineFpcaFit } from "../functional/spline-fit.js";
@@ -43,5 +49,25 @@ export const curveMethods: readonly Method[] = [
     options: sparseFaceOptions,
     fit: sparseFace,
     revive: (saved) => SplineFpcaFit.revive(saved),
+  },
+  {
+    name: "snippets",
+    summary: "the covariance of curves that are each followed for a short while",
+    input: "curves",
+    options: snippetsOptions,
+    fit: snippets,
+    revive: (saved) => SnippetsFit.revive(saved),
+  },
+  {
+    name: "semiparametricCovariance",
+    summary: "longitudinal regression with a smooth variance and a parametric correlation",
+    input: "curves",
+    columns: {
+      covariates: { help: "the covariates with constant coefficients", many: true },
+      varying: { help: "the covariates whose coefficients change with time", many: true },
+    },
+    options: semiparametricOptions,
+    fit: semiparametricCovariance,
+    revive: (saved) => SemiparametricFit.revive(saved),
   },
 ];

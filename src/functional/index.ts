@@ -1,4 +1,5 @@
 export type { ComponentOptions, GridOptions } from "./components.js";
+export type { CustomCorrelation } from "./correlation.js";
 export { face } from "./face/face.js";
 export { FaceFit } from "./face/face-fit.js";
 export type { FaceOptions } from "./face/options.js";
@@ -8,6 +9,20 @@ export { FpcaFit } from "./fpca-fit.js";
 export type { BandwidthRule, PaceOptions } from "./pace/options.js";
 export { PaceFit, pace } from "./pace/pace.js";
 export type { Bands, Prediction, PredictOptions } from "./prediction.js";
+export {
+  type EstimatedCurve,
+  SemiparametricFit,
+  type VisitPrediction,
+  type VisitPredictOptions,
+} from "./semiparametric/fit.js";
+export type { SemiparametricOptions } from "./semiparametric/options.js";
+export type { LongitudinalInput, VisitsInput } from "./semiparametric/panel.js";
+export { semiparametricCovariance } from "./semiparametric/semiparametric.js";
+export type { CorrelationName } from "./snippets/families.js";
+export { SnippetsFit } from "./snippets/fit.js";
+export { estimateNoise, type NoiseEstimate } from "./snippets/noise.js";
+export type { NoiseOptions, NoiseSettings, SnippetsOptions } from "./snippets/options.js";
+export { snippets } from "./snippets/snippets.js";
 export type { SparseFaceOptions } from "./sparse-face/options.js";
 export { sparseFace } from "./sparse-face/sparse-face.js";
 export { SplineFpcaFit } from "./spline-fit.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { denseCurves, sparseCurves } from "../../bench/designs.js";
-import { CovariaError, load, rowOf, toRows } from "../../src/index.js";
+import { CovariaError, FpcaFit, load, rowOf, toRows } from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
 import { diag, eye, flatten, matmul, times, total, transpose } from "../support/dense.js";
 import { methodsTaking, testCommonContract, warningCodes } from "./suite.js";
@@ -8,7 +8,7 @@ import { methodsTaking, testCommonContract, warningCodes } from "./suite.js";
 const mapColumns = ({ id, t, y }, change) => ({ id: change(id), t: change(t), y: change(y) });
 const keepRows = (data, keep) => mapColumns(data, (column) => column.filter((_, j) => keep(j)));
 const expectFinite = (...parts) => expect(flatten(parts).every(Number.isFinite)).toBe(true);
-const results = (fit) => [
+const fpcaResults = (fit) => [
   fit.mean,
   fit.eigenvalues,
   fit.eigenfunctions,
@@ -20,35 +20,41 @@ const results = (fit) => [
 const SPARSE = { subjects: 80, points: [3, 8], gridSize: 26 };
 
 describe.each(methodsTaking("curves"))("%s", (_, method) => {
-  const { run, testUnless } = method;
+  const { run, results = fpcaResults } = method;
   const design = { ...SPARSE, ...method.design };
   const makeData = (changes) =>
     mapColumns(sparseCurves({ ...design, ...changes }), (column) => column);
   const data = makeData();
+  // A method without components gets the contract and the input cases, on its profile's `results`.
+  const isFpca = run(data) instanceof FpcaFit;
+  const testFpca = (...rest) => isFpca && test(...rest);
+  const testUnless = (...rest) => isFpca && method.testUnless(...rest);
   testCommonContract(method, makeData, (fit) => [
     ...results(fit),
-    fit.predict().bands.upper,
-    fit.predict(data).curves,
+    ...(isFpca ? [fit.predict().bands.upper, fit.predict(data).curves] : []),
   ]);
 
-  test("has orthonormal eigenfunctions of its covariance, and fits that follow from them", () => {
-    const fit = run(data);
-    const [phi, weights] = [toRows(fit.eigenfunctions), diag(fit.weights)];
-    expect(total(fit.weights)).toAgreeWith(1, 0.05);
-    expect(matmul(transpose(phi), weights, phi)).toAgreeWith(eye(fit.eigenvalues.length), 1e-9);
-    expect(matmul(toRows(fit.covariance), weights, phi)).toAgreeWith(
-      matmul(phi, diag(fit.eigenvalues)),
-      1e-9,
-    );
-    const curves = matmul(toRows(fit.scores), transpose(phi)).map((row) =>
-      row.map((x, g) => x + fit.mean[g]),
-    );
-    expect(fit.fitted).toAgreeWith(curves);
-    expect(fit.predict().curves).toAgreeWith(curves);
-    expect(total(fit.explained)).toBeLessThanOrEqual(1 + 1e-12);
-  });
+  testFpca(
+    "has orthonormal eigenfunctions of its covariance, and fits that follow from them",
+    () => {
+      const fit = run(data);
+      const [phi, weights] = [toRows(fit.eigenfunctions), diag(fit.weights)];
+      expect(total(fit.weights)).toAgreeWith(1, 0.05);
+      expect(matmul(transpose(phi), weights, phi)).toAgreeWith(eye(fit.eigenvalues.length), 1e-9);
+      expect(matmul(toRows(fit.covariance), weights, phi)).toAgreeWith(
+        matmul(phi, diag(fit.eigenvalues)),
+        1e-9,
+      );
+      const curves = matmul(toRows(fit.scores), transpose(phi)).map((row) =>
+        row.map((x, g) => x + fit.mean[g]),
+      );
+      expect(fit.fitted).toAgreeWith(curves);
+      expect(fit.predict().curves).toAgreeWith(curves);
+      expect(total(fit.explained)).toBeLessThanOrEqual(1 + 1e-12);
+    },
+  );
 
-  test("gives a training subject its training scores and bands, and predicts new ones", () => {
+  testFpca("gives a training subject its training scores and bands, and predicts new ones", () => {
     const fit = run(data);
     const again = fit.predict(keepRows(data, (j) => data.id[j] === 7));
     expect(again.scores).toAgreeWith(rowOf(fit.scores, 7), 1e-9);
@@ -74,17 +80,22 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
     );
   });
 
-  test("returns the components that exist when asked for more, and matrices for just one", () => {
-    const many = run(data, { components: 500 });
-    expect(warningCodes(many)).toContain("FEWER_COMPONENTS");
-    expect(Math.min(...many.eigenvalues)).toBeGreaterThan(0);
-    const holed = { ...data, y: data.y.map((y, j) => (j % 11 ? y : Number.NaN)) };
-    const one = run(holed, { components: 1 });
-    expect([one.scores.cols, one.eigenfunctions.cols, one.predict().scoreCovariances.cols]).toEqual(
-      [1, 1, 1],
-    );
-    expectFinite(results(one), one.fitted);
-  });
+  testFpca(
+    "returns the components that exist when asked for more, and matrices for just one",
+    () => {
+      const many = run(data, { components: 500 });
+      expect(warningCodes(many)).toContain("FEWER_COMPONENTS");
+      expect(Math.min(...many.eigenvalues)).toBeGreaterThan(0);
+      const holed = { ...data, y: data.y.map((y, j) => (j % 11 ? y : Number.NaN)) };
+      const one = run(holed, { components: 1 });
+      expect([
+        one.scores.cols,
+        one.eigenfunctions.cols,
+        one.predict().scoreCovariances.cols,
+      ]).toEqual([1, 1, 1]);
+      expectFinite(results(one), one.fitted);
+    },
+  );
 
   test("uses what there is of short curves and repeated times, and reports the counts", () => {
     const cut = keepRows(data, (j) => data.id[j] > 9 || data.t[j] < 0.6);
@@ -102,7 +113,8 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
         "REPEATED_TIMES",
       ]),
     );
-    expect(rowOf(fit.scores, fit.ids.indexOf(901)).every((score) => score === 0)).toBe(true);
+    if (isFpca)
+      expect(rowOf(fit.scores, fit.ids.indexOf(901)).every((score) => score === 0)).toBe(true);
     expectFinite(results(fit));
   });
 
@@ -113,6 +125,7 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
     const records = order.map((j) => ({ who: `s${data.id[j]}`, when: data.t[j], y: data.y[j] }));
     expect(results(run(shuffled))).toEqual(expected);
     expect(results(run({ records, id: "who", t: "when" }))).toEqual(expected);
+    if (!isFpca) return;
     const relabelled = run({ ...data, id: data.id.map((id) => -id) });
     expect(relabelled.covariance).toAgreeWith(run(data).covariance, 1e-7);
   });
@@ -121,12 +134,13 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
     const span = (design.gridSize - 1) * 86_400_000;
     const epoch = Array.from(data.t, (t) => Date.UTC(2024, 0, 1) + Math.round(t * span));
     const [plain, stretched] = [run(data), run({ ...data, t: epoch })];
+    expect(results(run({ ...data, t: epoch.map((t) => new Date(t)) }))).toEqual(results(stretched));
+    if (!isFpca) return expect(results(stretched)).toAgreeWith(results(plain), 1e-7);
     expect(stretched.eigenvalues).toAgreeWith(
       plain.eigenvalues.map((value) => value * span),
       1e-7,
     );
     expect(stretched.fitted).toAgreeWith(plain.fitted, 1e-7);
-    expect(results(run({ ...data, t: epoch.map((t) => new Date(t)) }))).toEqual(results(stretched));
   });
 
   testUnless(
