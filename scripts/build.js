@@ -1,6 +1,6 @@
 // Writes dist/: the library, the command, the bare binary and the type declarations.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, rmSync } from "node:fs";
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { isStale } from "./stale.js";
 
@@ -9,19 +9,30 @@ await import("./build-kernels.js");
 const sources = ["src", "bindings", "scripts", "package.json"];
 if (isStale("dist/types/src/index.d.ts", sources)) {
   rmSync("dist", { recursive: true, force: true });
-  const shared = { bundle: true, format: "esm", target: "es2022", packages: "external" };
-  // The entries share chunks, so that they share one engine and one copy of each class.
-  await build({
-    ...shared,
-    entryPoints: { index: "src/index.ts", io: "src/io/index.ts" },
+  const shared = {
+    bundle: true,
+    format: "esm",
+    target: "es2022",
+    packages: "external",
     outdir: "dist",
     splitting: true,
+  };
+  // The entries share chunks, so that they share one engine and one copy of each class.
+  const { metafile } = await build({
+    ...shared,
+    entryPoints: { index: "src/index.ts", io: "src/io/index.ts", plot: "src/plot/index.ts" },
     chunkNames: "chunks/[name]-[hash]",
+    metafile: true,
   });
+  const { markPure } = await import("./mark-pure.js");
+  for (const path of Object.keys(metafile.outputs)) {
+    writeFileSync(path, markPure(readFileSync(path, "utf8")));
+  }
+  // The command is split too, so that it loads the plots only for a report.
   await build({
     ...shared,
-    entryPoints: ["src/cli/main.ts"],
-    outfile: "dist/cli.js",
+    entryPoints: { cli: "src/cli/main.ts" },
+    chunkNames: "cli/[name]-[hash]",
     platform: "node",
   });
   copyFileSync("build/covaria.wasm", "dist/covaria.wasm");

@@ -1,0 +1,101 @@
+// A symmetric matrix as colours. Cells of one shade share a path, which keeps the file small.
+import * as Plot from "@observablehq/plot";
+import { extent, linearGrid, range } from "../data/arrays.js";
+import type { Matrix } from "../data/matrix.js";
+import { type Axis, MARGIN_TOP, type Panel, panel } from "./chart.js";
+import { LETTER, pathsMark, place, render } from "./svg.js";
+import { formatTick, roundTicks } from "./ticks.js";
+
+export interface HeatMap {
+  /** Square. A NaN is left blank. */
+  readonly values: Matrix;
+  /** The cells' boundaries, on both axes. */
+  readonly edges: Float64Array;
+  readonly x: Axis;
+  readonly y: Axis;
+  /** What the colours measure. */
+  readonly quantity: string;
+  /** Counts start from zero. Other values are red above zero and blue below it. */
+  readonly isCount?: boolean;
+  /** The size of the darkest colour. Default: the largest in the matrix. */
+  readonly limit?: number;
+}
+
+/** Odd, so that zero has a shade of its own. */
+const SHADES = 63;
+const BAR_WIDTH = 12;
+
+export function heatMap(map: HeatMap, width: number): Panel {
+  const { values, edges, isCount } = map;
+  const [least, most] = extent(values.data);
+  const limit = map.limit ?? (Math.max(-least, most, 0) || 1);
+  const low = isCount ? 0 : -limit;
+  const shadeOf = (value: number): number =>
+    Math.min(SHADES - 1, Math.max(0, Math.floor((SHADES * (value - low)) / (limit - low))));
+  const scheme = isCount ? "ylgnbu" : "burd";
+  const colours = Plot.scale({ color: { type: "linear", scheme, domain: [-0.5, SHADES - 0.5] } });
+  const palette = range(SHADES).map((shade): string =>
+    colours.apply(isCount ? 8 + 0.87 * shade : shade),
+  );
+
+  const ticks = roundTicks([low, limit], 7, isCount);
+  const barRoom = 44 + Math.ceil(LETTER * Math.max(...ticks.map((t) => formatTick(t).length)));
+  const domain = [edges[0], edges[edges.length - 1]];
+  const cells = pathsMark(({ x, y }) => {
+    const [across, down] = [x, y].map((scale) => Array.from(edges, (edge) => scale?.(edge)));
+    return outlines(values, shadeOf, across, down)
+      .map((outline, shade) => [palette[shade], outline])
+      .filter(([, outline]) => outline);
+  });
+  const chart = { x: { ...map.x, domain }, y: { ...map.y, domain }, marks: [cells], square: true };
+  const main = panel(chart, { width: width - barRoom, height: 0 });
+
+  const steps = linearGrid(low, limit, SHADES + 1);
+  const bar = render({
+    ...{ width: barRoom, height: main.side + 2 * MARGIN_TOP, margin: MARGIN_TOP, marginLeft: 0 },
+    marginRight: barRoom - BAR_WIDTH,
+    y: { axis: "right", domain: [low, limit], ticks, tickFormat: formatTick, tickSize: 4 },
+    color: { type: "identity" },
+    marks: [
+      Plot.rect(palette, {
+        ...{ y1: steps.slice(0, -1), y2: steps.slice(1), fill: palette },
+        stroke: palette,
+      }),
+      Plot.frame({ strokeWidth: 0.75 }),
+      Plot.text([map.quantity], {
+        frameAnchor: "right",
+        dx: barRoom - 26,
+        rotate: -90,
+        textAnchor: "middle",
+      }),
+    ],
+  });
+  return { markup: main.markup + place(bar, main.width, 0), width, height: main.height };
+}
+
+/** The boundaries of cells around ascending centres. The outer cells end at their centres. */
+export function edgesAround(centres: Float64Array): Float64Array {
+  const last = centres.length - 1;
+  return Float64Array.from(range(last + 2), (j) =>
+    j === 0 ? centres[0] : j > last ? centres[last] : (centres[j - 1] + centres[j]) / 2,
+  );
+}
+
+/** For each shade, a rectangle around each run of its cells along a row. */
+function outlines(
+  { rows, cols, data }: Matrix,
+  shadeOf: (value: number) => number,
+  across: number[],
+  down: number[],
+): string[] {
+  const [x, y] = [across, down].map((pixels) => pixels.map((pixel) => pixel.toFixed(1)));
+  const paths = new Array<string>(SHADES).fill("");
+  for (let i = 0; i < rows; i++) {
+    for (let start = 0, end = 1; start < cols; start = end++) {
+      const shade = shadeOf(data[i * cols + start]);
+      while (end < cols && shadeOf(data[i * cols + end]) === shade) end++;
+      if (shade >= 0) paths[shade] += `M${x[start]} ${y[i]}H${x[end]}V${y[i + 1]}H${x[start]}z`;
+    }
+  }
+  return paths;
+}

@@ -1,0 +1,3 @@
+export { plot, plots } from "./plots.js";
+export { report } from "./report.js";
+export type { Figure, PlotOptions, ReportOptions } from "./types.js";
