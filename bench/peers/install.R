@@ -2,6 +2,7 @@
 versions <- c(fdapace = "0.6.0", CondReg = "0.20", cernn = "0.1")
 versions["RiskPortfolios"] <- "2.1.8"
 versions["face"] <- "0.1-8"
+versions["loon.data"] <- "0.1.4"
 
 repository <- getOption("repos")[[1]]
 if (repository == "@CRAN@") stop("Set a CRAN mirror with options(repos = ) in .Rprofile.")

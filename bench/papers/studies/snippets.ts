@@ -9,6 +9,7 @@ import {
 } from "../../../src/index.js";
 import { integrate } from "../../../src/numeric/quadrature.js";
 import { snippetCovariances, snippetCurves } from "../../longitudinal-designs.js";
+import { runPeer } from "../../peers/run.js";
 import { average, type Finding, type Study } from "../study.js";
 
 type Setting = keyof typeof snippetCovariances;
@@ -77,6 +78,29 @@ const using =
     snippets(data, { grid, ...options });
 const unitRange = using({ parameters: { range: 1 } });
 
+function boneDensity(): Finding[] {
+  const bone = runPeer<Data>("bone.R", {});
+  if (!bone)
+    return [{ quantity: "Bone density (needs R's loon.data)", published: "", ours: Number.NaN }];
+  const bySubject = estimateNoise(bone, { bandwidth: 0.9, form: "subject" });
+  const { grid, variance, tuning } = snippets(bone, { correlation: "fourier", dimension: "aic" });
+  const rows: [string, string, number][] = [
+    ["σ̂₀² × 1000, by subject, lags to 0.9 years", "1.5", 1000 * bySubject.noiseVariance],
+    [
+      "σ̂₀² × 1000, as the text defines it",
+      "1.244 (ours)",
+      1000 * estimateNoise(bone).noiseVariance,
+    ],
+    ["age of the largest variance", "about 14", grid[variance.indexOf(Math.max(...variance))]],
+    ["Fourier dimension by AIC", "2", tuning.dimension.value],
+  ];
+  return rows.map(([name, published, ours]) => ({
+    quantity: `Bone density: ${name}`,
+    published,
+    ours,
+  }));
+}
+
 const study: Study = {
   title: "Functional snippets (Lin and Wang, 2022)",
   notes:
@@ -84,7 +108,9 @@ const study: Study = {
     "of 4. The paper does not state its law of times, kernel or optimiser, and a separate prototype of its text, marked " +
     "(ours), does not reproduce its tables either, so they are loose targets. The authors' software fixes the Matérn " +
     "range at 1, the truth in setting I. Setting II's noise is unattainable as printed: the roughness of its curves " +
-    "alone biases σ̂₀² by about 0.2.",
+    "alone biases σ̂₀² by about 0.2. Its covariance is out of reach too: our smoothed variance with the true correlation " +
+    "already errs by about 0.47. The bone data are the 280 repeat visitors of Bachrach et al. (1999), from R's loon.data; " +
+    "the paper does not state its AIC, and under ours dimensions 1 to 3 lie within 2 of each other.",
   run: () => [
     noiseError("I", 0, "0.009; 0.017 (ours)"),
     noiseError("I", 0.25, "0.032; 0.046 (ours)"),
@@ -102,6 +128,7 @@ const study: Study = {
       ["Table 3, III: RMISE, Matérn", "0.469; 0.40 (ours)", using({})],
       ["The same, with the range fixed at 1", "0.469; 0.51 (ours)", unitRange],
     ]),
+    ...boneDensity(),
   ],
 };
 

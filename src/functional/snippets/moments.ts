@@ -12,6 +12,7 @@ import {
 } from "../../../bindings/entries.js";
 import { ridgeLines } from "../../../bindings/longitudinal.js";
 import {
+  condense,
   lineMoments,
   type Pooled,
   poolByTime,
@@ -120,16 +121,11 @@ interface Sample extends Pooled {
 
 function sampleOf(workspace: Workspace, data: Observations, subjects?: number[]): Sample {
   const ranges = subjects ? rangesOf(workspace, data, subjects) : data.curves;
-  const pooled = poolByTime(workspace, data, ranges, data);
-  const weights = pooled.weights.toArray();
-  const used: number[] = [];
-  for (let k = 0; k < weights.length; k++) if (weights[k] > 0) used.push(k);
-  const [t, kept, sums] = [pooled.t, pooled.weights, pooled.sums].map((part) =>
-    selectColumns(workspace, part, used),
-  );
+  // With panels of no width, condensing only drops the times that these subjects lack.
+  const pooled = condense(workspace, poolByTime(workspace, data, ranges, data), 0);
   const count = sum(ranges.ends.view()) - sum(ranges.starts.view());
-  const ridge = (sum(weights) / count / (KERNELS.epanechnikov.peak * data.span)) ** 2;
-  return { t, weights: kept, sums, ridge };
+  const meanWeight = sum(pooled.weights.view()) / count;
+  return { ...pooled, ridge: (meanWeight / (KERNELS.epanechnikov.peak * data.span)) ** 2 };
 }
 
 /** (R₀S₂ − R₁S₁)/(D + Δ·1{D < Δ}) at ascending targets; NaN where a window holds no line. */
