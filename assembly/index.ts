@@ -9,6 +9,7 @@ export * from "./decompose/index";
 export * from "./longitudinal/index";
 export { sumDeviations, sumDeviations } from "./moments/mean";
 export * from "./optimize/index";
+export * from "./rkhs/index";
 export * from "./scores/index";
 export * from "./shrink/index";
 export * from "./smooth/index";

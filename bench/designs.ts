@@ -1,7 +1,8 @@
 // Seeded data sets shared by the speed comparisons, the papers' simulations and the tests.
-import { tabulate } from "../src/data/arrays.js";
+import { dot, range, tabulate } from "../src/data/arrays.js";
 import { buildMatrix, type Matrix } from "../src/data/matrix.js";
 import { cholesky, multiply } from "../src/numeric/linear.js";
+import { trapezoidWeights } from "../src/numeric/quadrature.js";
 import { Random } from "../src/numeric/random.js";
 
 export function standardNormal(random: Random, rows: number, cols: number): Matrix {
@@ -115,4 +116,16 @@ export function denseCurves(
   for (let k = 0; k < y.data.length; k++)
     y.data[k] += mean[k % gridSize] + model.noiseDeviation * random.normal();
   return { t, y, trueScores };
+}
+
+/** ∬(Ĉ − C)² by the trapezoid rule, for an estimate on a grid. */
+export function surfaceError(model: CurveModel, grid: Float64Array, estimate: Matrix): number {
+  const weights = trapezoidWeights(grid);
+  const loadings = range(grid.length).map((g) =>
+    model.eigenvalues.map((value, k) => Math.sqrt(value) * model.eigenfunction(k, grid[g])),
+  );
+  return estimate.data.reduce((total, entry, k) => {
+    const [g, h] = [Math.floor(k / grid.length), k % grid.length];
+    return total + weights[g] * weights[h] * (entry - dot(loadings[g], loadings[h])) ** 2;
+  }, 0);
 }

@@ -5,6 +5,9 @@ import { fpca, fpcaOptions } from "../functional/fpca.js";
 import { paceOptions } from "../functional/pace/options.js";
 import { PaceFit, pace } from "../functional/pace/pace.js";
 import { reviveFpca } from "../functional/read-fit.js";
+import { rkhsOptions } from "../functional/rkhs/options.js";
+import { rkhsCovariance } from "../functional/rkhs/rkhs-covariance.js";
+import { RkhsFit } from "../functional/rkhs/rkhs-fit.js";
 import { SemiparametricFit } from "../functional/semiparametric/fit.js";
 import { semiparametricOptions } from "../functional/semiparametric/options.js";
 import { semiparametricCovariance } from "../functional/semiparametric/semiparametric.js";
@@ -69,5 +72,13 @@ export const curveMethods: readonly Method[] = [
     options: semiparametricOptions,
     fit: semiparametricCovariance,
     revive: (saved) => SemiparametricFit.revive(saved),
+  },
+  {
+    name: "rkhsCovariance",
+    summary: "a positive, low-rank covariance of irregular curves, in one convex fit",
+    input: "curves",
+    options: rkhsOptions,
+    fit: rkhsCovariance,
+    revive: (saved) => RkhsFit.revive(saved),
   },
 ];

@@ -9,6 +9,10 @@ export { FpcaFit } from "./fpca-fit.js";
 export type { BandwidthRule, PaceOptions } from "./pace/options.js";
 export { PaceFit, pace } from "./pace/pace.js";
 export type { Bands, Prediction, PredictOptions } from "./prediction.js";
+export type { ReproducingKernel } from "./rkhs/kernels.js";
+export type { RkhsOptions } from "./rkhs/options.js";
+export { rkhsCovariance } from "./rkhs/rkhs-covariance.js";
+export { RkhsFit } from "./rkhs/rkhs-fit.js";
 export {
   type EstimatedCurve,
   SemiparametricFit,

@@ -1,0 +1,7 @@
+export {
+  packSymmetric,
+  pairHessian,
+  spreadQuartic,
+  sumOuterProducts,
+  unpackSymmetric,
+} from "./pairs";

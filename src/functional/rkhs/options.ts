@@ -1,0 +1,82 @@
+import type { OptionTable } from "../../data/options.js";
+import { type FoldOptions, foldOptions } from "../../numeric/folds.js";
+import {
+  type ComponentOptions,
+  componentOptions,
+  type GridOptions,
+  gridOptions,
+} from "../components.js";
+import { KERNEL_NAMES, type ReproducingKernel, type RkhsKernelName } from "./kernels.js";
+
+export interface RkhsOptions extends ComponentOptions, GridOptions, FoldOptions {
+  /** The sum of the operator's absolute eigenvalues (the default), or of their squares. */
+  penalty?: "trace" | "hilbertSchmidt";
+  /** Whether the estimate has to be positive semidefinite. Default true. */
+  positive?: boolean;
+  /** The penalty's weight, or a list to try. Default `"cv"`: by five folds of subjects. */
+  lambda?: number | ArrayLike<number> | "cv";
+  /** Default `"cubic"`: that of the second-order Sobolev space. */
+  kernel?: RkhsKernelName | ReproducingKernel;
+  /** The most eigenfunctions of the kernel to use. Default 40; `"cubic"` needs about 32. */
+  basisSize?: number;
+  /** The mean, if it is known: a constant or a function of time. Default: a spline tuned by GCV. */
+  mean?: number | ((t: number) => number);
+  /** Conditional expectations (the default), or integrals, which need densely observed curves. */
+  scores?: "conditional" | "integration";
+  /** σ², if it is known. */
+  noiseVariance?: number;
+  /** The optimality residual at which the solver stops. Default 1e-8. */
+  tolerance?: number;
+  /** Default 10,000. */
+  maxIterations?: number;
+}
+
+export const rkhsOptions: OptionTable<RkhsOptions> = /* @__PURE__ */ (() => ({
+  penalty: {
+    accepts: [{ type: "choice", of: ["trace", "hilbertSchmidt"] }],
+    help: "norm of the covariance operator to penalise (default trace)",
+  },
+  positive: {
+    accepts: [{ type: "boolean" }],
+    help: "keep the estimate positive semidefinite (default true)",
+  },
+  lambda: {
+    accepts: [
+      { type: "number", above: 0 },
+      { type: "numbers", above: 0 },
+      { type: "choice", of: ["cv"] },
+    ],
+    help: "weight of the penalty, or a list to try (default cv)",
+  },
+  kernel: {
+    accepts: [
+      { type: "choice", of: KERNEL_NAMES },
+      { type: "custom", expected: "a function of two times in [0, 1]" },
+    ],
+    help: "reproducing kernel (default cubic)",
+  },
+  basisSize: {
+    accepts: [{ type: "number", integer: true, min: 1, max: 100 }],
+    help: "most eigenfunctions of the kernel to use (default 40)",
+  },
+  mean: {
+    accepts: [{ type: "number" }, { type: "custom", expected: "a function of time" }],
+    help: "the mean, if known",
+  },
+  scores: {
+    accepts: [{ type: "choice", of: ["conditional", "integration"] }],
+    help: "how to compute the scores",
+  },
+  noiseVariance: { accepts: [{ type: "number", above: 0 }], help: "the noise variance, if known" },
+  tolerance: {
+    accepts: [{ type: "number", above: 0, below: 1 }],
+    help: "optimality residual at which to stop (default 1e-8)",
+  },
+  maxIterations: {
+    accepts: [{ type: "number", integer: true, min: 1 }],
+    help: "most iterations of the solver (default 10000)",
+  },
+  ...componentOptions,
+  ...gridOptions,
+  ...foldOptions,
+}))();

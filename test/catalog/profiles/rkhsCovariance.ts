@@ -1,0 +1,2 @@
+// A short basis keeps the suite quick; the fits are still cross-validated.
+export default { options: { basisSize: 8 } };
