@@ -1,13 +1,14 @@
 // From a covariance surface to principal components, and how many of them to keep.
 import type { Block } from "../../bindings/block.js";
 import { copy, orientRows, scaleColumns, scaleRows, transposed } from "../../bindings/entries.js";
-import { withWorkspace } from "../../bindings/workspace.js";
-import { countLeading, extent, linearGrid, prefixSums } from "../data/arrays.js";
+import { symmetricProduct } from "../../bindings/products.js";
+import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
+import { countLeading, extent, linearGrid, prefixSums, range } from "../data/arrays.js";
 import { insufficientData, invalidOption } from "../data/errors.js";
 import { given, type Tuned, type Warning } from "../data/fit.js";
 import { buildMatrix, type Matrix, readVector } from "../data/matrix.js";
 import type { OptionTable } from "../data/options.js";
-import { counted } from "../data/text.js";
+import { counted, formatNumber, formatPercent, formatTable } from "../data/text.js";
 import { rankTolerance } from "../matrix/principal-axes.js";
 import { leadingEigen } from "../numeric/eigh.js";
 
@@ -120,6 +121,31 @@ export function leadingPairs(
     eigenvalues: eigenvalues.slice(0, count),
     eigenfunctions: buildMatrix(rows, Math.min(count, cols), (g, k) => data[g * cols + k]),
   };
+}
+
+/** Σ λφφᵀ on the grid. */
+export function covarianceOf({ eigenvalues, eigenfunctions }: Eigenpairs): Matrix {
+  const size = eigenfunctions.rows;
+  const remedy = "Build the part that you need from `eigenvalues` and `eigenfunctions`.";
+  return withWorkspace((scope) => {
+    requireMemory(size * (size + eigenvalues.length), `A ${size} × ${size} covariance`, remedy);
+    const loadings = scaleColumns(scope.matrixFrom(eigenfunctions), eigenvalues.map(Math.sqrt));
+    return symmetricProduct(scope, loadings, loadings.T).toMatrix();
+  });
+}
+
+const SUMMARY_ROWS = 12;
+
+/** The leading components, as the lines of a summary. */
+export function componentTable(eigenvalues: Float64Array, explained: Float64Array): string[] {
+  const cumulative = prefixSums(explained);
+  const rows = range(Math.min(eigenvalues.length, SUMMARY_ROWS)).map((k) => [
+    String(k + 1),
+    formatNumber(eigenvalues[k]),
+    formatPercent(explained[k]),
+    formatPercent(cumulative[k + 1]),
+  ]);
+  return formatTable([["component", "eigenvalue", "explained", "cumulative"], ...rows]);
 }
 
 export interface ComponentChoice {

@@ -1,16 +1,12 @@
-import { scaleColumns } from "../../bindings/entries.js";
-import { symmetricProduct } from "../../bindings/products.js";
-import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
-import { countLeading, prefixSums, range, sum } from "../data/arrays.js";
+import { sum } from "../data/arrays.js";
 import { type Curves, type CurvesInput, type Design, readCurves } from "../data/curves.js";
-import { invalidInput, invalidOption } from "../data/errors.js";
-import { Fit, type FitParts, type Warning } from "../data/fit.js";
-import { type Matrix, readVector } from "../data/matrix.js";
+import { Fit, type FitParts } from "../data/fit.js";
+import type { Matrix } from "../data/matrix.js";
 import { checkOptions } from "../data/options.js";
 import type { Id } from "../data/subjects.js";
-import { counted, formatNumber, formatPercent, formatTable, show } from "../data/text.js";
+import { counted, formatNumber } from "../data/text.js";
 import { interpolate, interpolateColumns } from "../numeric/quadrature.js";
-import { type Eigenpairs, leadingPairs } from "./components.js";
+import { componentTable, covarianceOf, type Eigenpairs, leadingPairs } from "./components.js";
 import {
   curvesWithBands,
   type Prediction,
@@ -25,6 +21,7 @@ import {
   solveScores,
   type Tabulated,
 } from "./scores.js";
+import { checkRange, predictionTimes } from "./time-range.js";
 
 /** How a fit scores subjects, where that differs from the obvious. */
 export interface ScoreSettings {
@@ -51,9 +48,6 @@ export interface FpcaParts extends FitParts {
   readonly design: Design;
   readonly reason?: string;
 }
-
-const DEFAULT_MARGIN = 0.1;
-const SUMMARY_ROWS = 12;
 
 /**
  * Functional principal components: Xᵢ(t) = μ(t) + Σₖ ξᵢₖφₖ(t), seen with noise. Derived parts are
@@ -105,14 +99,7 @@ export class FpcaFit extends Fit {
 
   /** grid × grid, positive semidefinite: Σ λφφᵀ over every positive component, kept or not. */
   get covariance(): Matrix {
-    const { eigenvalues, eigenfunctions } = this.parts.allComponents;
-    const size = this.grid.length;
-    const remedy = "Build the part that you need from `eigenvalues` and `eigenfunctions`.";
-    this.#covariance ??= withWorkspace((scope) => {
-      requireMemory(size * (size + eigenvalues.length), `A ${size} × ${size} covariance`, remedy);
-      const loadings = scaleColumns(scope.matrixFrom(eigenfunctions), eigenvalues.map(Math.sqrt));
-      return symmetricProduct(scope, loadings, loadings.T).toMatrix();
-    });
+    this.#covariance ??= covarianceOf(this.parts.allComponents);
     return this.#covariance;
   }
 
@@ -128,9 +115,9 @@ export class FpcaFit extends Fit {
    */
   predict(data?: CurvesInput, options: PredictOptions = {}): Prediction {
     checkOptions("predict", predictOptions, options);
-    const times = this.predictionTimes(options.times);
+    const times = predictionTimes(this.grid, options.times);
     const curves = data === undefined ? undefined : readCurves(data);
-    const warnings = curves ? this.checkRange(curves) : [];
+    const warnings = curves ? checkRange(this.grid, curves, this.parts.scoreSettings.margin) : [];
     const solved = curves ? this.solve(curves, true) : this.solveTraining();
     const mean = interpolate(this.grid, this.mean, times);
     const eigenfunctions = interpolateColumns(this.grid, this.eigenfunctions, times);
@@ -147,7 +134,7 @@ export class FpcaFit extends Fit {
   /** The scores of new subjects alone, which is far less to compute and to hold. */
   predictScores(data: CurvesInput): Pick<Prediction, "ids" | "scores" | "warnings"> {
     const curves = readCurves(data);
-    const warnings = this.checkRange(curves);
+    const warnings = checkRange(this.grid, curves, this.parts.scoreSettings.margin);
     return { ids: curves.ids, scores: this.solve(curves, false).scores, warnings };
   }
 
@@ -178,59 +165,17 @@ export class FpcaFit extends Fit {
   protected describe(): string[] {
     const { grid, eigenvalues, explained } = this;
     const span = `${formatNumber(grid[0])} to ${formatNumber(grid[grid.length - 1])}`;
-    const cumulative = prefixSums(explained);
-    const rows = range(Math.min(eigenvalues.length, SUMMARY_ROWS)).map((k) => [
-      String(k + 1),
-      formatNumber(eigenvalues[k]),
-      formatPercent(explained[k]),
-      formatPercent(cumulative[k + 1]),
-    ]);
     return [
       `${counted(this.ids.length, "subject")}, ${counted(this.observations(), "observation")}, times ${span}`,
       `noise variance: ${formatNumber(this.noiseVariance)}`,
       ...(this.reason ? [this.reason] : []),
       "",
-      ...formatTable([["component", "eigenvalue", "explained", "cumulative"], ...rows]),
+      ...componentTable(eigenvalues, explained),
     ];
   }
 
   protected observations(): number {
     return this.parts.design.t.length;
-  }
-
-  private predictionTimes(input: ArrayLike<number> | undefined): Float64Array {
-    const times = readVector(input ?? this.grid, "times").slice();
-    const outside = times.find((time) => this.overshoot(time) > 0);
-    if (outside === undefined) return times;
-    throw invalidOption(`times holds ${outside}, outside the fitted range ${this.span()}.`);
-  }
-
-  /** Observations a little beyond the grid count as if at its end; further ones are refused. */
-  private checkRange({ ids, offsets, t }: Curves): Warning[] {
-    const { margin = DEFAULT_MARGIN } = this.parts.scoreSettings;
-    let beyond = 0;
-    for (let j = 0; j < t.length; j++) {
-      const overshoot = this.overshoot(t[j]);
-      if (overshoot > 0) beyond++;
-      if (overshoot <= margin) continue;
-      const subject = show(ids[countLeading(offsets, (offset) => offset <= j) - 1]);
-      throw invalidInput(
-        `Subject ${subject} has time ${t[j]}, outside the fitted range ${this.span()}.`,
-      );
-    }
-    if (beyond === 0) return [];
-    const message = `${counted(beyond, "observation")} just outside ${this.span()}, taken as at the nearest end.`;
-    return [{ code: "OUTSIDE_RANGE", message }];
-  }
-
-  /** How far a time lies outside the grid, beyond rounding, as a share of the grid's range. */
-  private overshoot(time: number): number {
-    const [first, last] = [this.grid[0], this.grid[this.grid.length - 1]];
-    return Math.max(first - time, time - last) / (last - first) - 1e-9;
-  }
-
-  private span(): string {
-    return `[${this.grid[0]}, ${this.grid[this.grid.length - 1]}]`;
   }
 }
 

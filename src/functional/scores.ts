@@ -121,7 +121,7 @@ function subtractMean(y: Block, t: Block, mean: Tabulated): Block {
   });
 }
 
-function requireSolved(deviance: number): number {
+export function requireSolved(deviance: number): number {
   if (!Number.isNaN(deviance)) return deviance;
   const message =
     "A subject's covariance matrix is singular: the noise variance is too small beside the " +

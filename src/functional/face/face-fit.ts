@@ -4,6 +4,7 @@ import { counted } from "../../data/text.js";
 import { scoreModelOf } from "../fpca-fit.js";
 import { type SolvedScores, solveScores } from "../scores.js";
 import { readSplineParts, SplineFpcaFit, type SplineFpcaParts } from "../spline-fit.js";
+import { designOfGaps, readGaps } from "./gaps.js";
 
 export interface FaceParts extends SplineFpcaParts {
   /** For each curve, the grid points that it lacks. They stand in for `design`, which is empty. */
@@ -27,11 +28,9 @@ export class FaceFit extends SplineFpcaFit {
 
   static override revive(saved: Saved): FaceFit {
     const parts = readSplineParts(saved);
-    const readGaps = (list: Saved): Int32Array =>
-      Int32Array.from(list.list((point) => point.count(0, parts.grid.length - 1)));
     return new FaceFit({
       ...parts,
-      gaps: saved.field("gaps").list(readGaps, parts.ids.length),
+      gaps: readGaps(saved.field("gaps"), parts.ids.length, parts.grid.length),
       iterations: saved.field("iterations").count(),
       converged: saved.field("converged").boolean(),
     });
@@ -41,10 +40,7 @@ export class FaceFit extends SplineFpcaFit {
   protected override solveTraining(): SolvedScores {
     const { grid, scores } = this;
     const covarianceWithout = (gaps: Int32Array): Float64Array => {
-      const times = grid.slice();
-      for (const point of gaps) times[point] = Number.NaN;
-      const t = times.filter(Number.isFinite);
-      const design = { offsets: Int32Array.of(0, t.length), t };
+      const design = designOfGaps(grid, [gaps]);
       return solveScores(scoreModelOf(this.parts), design, scores.cols, true).covariances.data;
     };
     const complete = covarianceWithout(new Int32Array());
