@@ -8,6 +8,7 @@ export * from "./decompose/index";
 export * from "./decompose/index";
 export * from "./longitudinal/index";
 export { sumDeviations, sumDeviations } from "./moments/mean";
+export * from "./multilevel/index";
 export * from "./optimize/index";
 export * from "./rkhs/index";
 export * from "./scores/index";

@@ -2,8 +2,11 @@ import type { Fit } from "../data/fit.js";
 import type { OptionTable } from "../data/options.js";
 import type { Saved } from "../data/saved.js";
 
-/** `"matrix"`: rows of observations. `"curves"`: `{ id, t, y }` or `{ t, y }`. */
-export type InputShape = "matrix" | "curves";
+/**
+ * `"matrix"`: rows of observations. `"curves"`: `{ id, t, y }` or `{ t, y }`. `"nested"`: curves of
+ * either form, with `id` and `visit`.
+ */
+export type InputShape = "matrix" | "curves" | "nested";
 
 /** A method as the command line, `load` and the common test suite see it. */
 export interface Method {

@@ -24,4 +24,14 @@ export const inputReaders: Readonly<Record<InputShape, InputReader>> = {
     ],
     read: (table, flags) => tableToCurves(table, flags as unknown as CurveColumns),
   },
+  nested: {
+    flags: () => [
+      ...inputReaders.curves.flags(),
+      new Option("--visit <column>", "the column of visit labels").default("visit"),
+    ],
+    read: (table, flags) => ({
+      ...tableToCurves(table, flags as unknown as CurveColumns),
+      visit: tableToCurves(table, { ...flags, id: flags.visit } as unknown as CurveColumns).id,
+    }),
+  },
 };

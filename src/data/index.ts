@@ -10,6 +10,8 @@ export {
   toRows,
   type VectorInput,
 } from "./matrix.js";
+export type { DenseNested, LongNested, NestedInput, RecordNested } from "./nested.js";
+export type { BatchedNested, NestedBatch, Repeatable } from "./nested-batches.js";
 export type { OptionSpec, OptionTable, Rule } from "./options.js";
 export type { SavedModel } from "./saved.js";
 export type { Id } from "./subjects.js";

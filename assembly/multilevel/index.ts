@@ -1,0 +1,2 @@
+export { nestedScores, nestedScratch, squareEach } from "./elimination";
+export { visitProducts } from "./visit-products";

@@ -1,0 +1,210 @@
+// Reads the accepted forms of nested curves into one: observations within visits within subjects.
+import { isList, isRecord, range, tabulate } from "./arrays.js";
+import {
+  arrangeRows,
+  type Curves,
+  type DenseCurves,
+  isDenseInput,
+  type LongCurves,
+  type RecordCurves,
+  readColumn,
+  readCurves,
+  readRowIds,
+  takeSubjects,
+} from "./curves.js";
+import { insufficientData, invalidInput } from "./errors.js";
+import { type ArrowTable, isArrowTable, readVector, readWeights } from "./matrix.js";
+import { groupById, type Id } from "./subjects.js";
+import { counted, show } from "./text.js";
+import { readTimes } from "./times.js";
+
+/** Columns of equal length, one entry for each observation, in any order. */
+export interface LongNested extends LongCurves {
+  /** A label, such as 2 or "Monday", that tells a subject's visits apart. */
+  readonly visit: ArrayLike<Id>;
+}
+
+/** One visit a row, in any order, with NaN for a missing value. */
+export interface DenseNested extends DenseCurves {
+  /** The subject of each row. */
+  readonly id: ArrayLike<Id>;
+  /** The label of each row. Default: 1, 2, … through each subject's rows. */
+  readonly visit?: ArrayLike<Id>;
+}
+
+/** One record for each observation. The field of visits defaults to visit. */
+export interface RecordNested extends RecordCurves {
+  readonly visit?: string;
+}
+
+export type NestedInput = LongNested | DenseNested | RecordNested | readonly object[] | ArrowTable;
+
+/** Which visits belong to whom. Visits are sorted by subject, and then by label. */
+export interface Nesting {
+  /** The subjects, sorted. */
+  readonly ids: readonly Id[];
+  /** Subject i owns the visits from visitOffsets[i] up to visitOffsets[i + 1]: one at least. */
+  readonly visitOffsets: Int32Array;
+  /** The label of each visit. */
+  readonly labels: readonly Id[];
+}
+
+export interface NestedCurves extends Nesting {
+  /** One curve for each visit, under its subject's id. A visit may have no observation. */
+  readonly curves: Curves;
+}
+
+export function readNested(input: NestedInput): NestedCurves {
+  const source: unknown = Array.isArray(input) || isArrowTable(input) ? { records: input } : input;
+  if (!isRecord(source) || (source.y ?? source.records) === undefined) {
+    throw invalidInput(`Nested curves must be { id, visit, t, y } or records, not ${show(input)}.`);
+  }
+  if (source.records) return fromLong(columnsOf(source as unknown as RecordNested));
+  return isDenseInput(source) ? fromDense(source as unknown as DenseNested) : fromLong(source);
+}
+
+function columnsOf(source: RecordNested): Record<string, unknown> {
+  const { records, id = "id", visit = "visit", t = "t", y = "y", weights } = source;
+  const names = Object.entries({ id, visit, t, y, weights });
+  return Object.fromEntries(names.map(([part, name]) => [part, name && readColumn(records, name)]));
+}
+
+function fromLong(columns: Record<string, unknown>): NestedCurves {
+  const [id, visit] = [labelColumn(columns.id, "id"), labelColumn(columns.visit, "visit")];
+  const [t, y] = [readTimes(columns.t, "t"), readVector(columns.y, "y")];
+  const lengths = [id, visit, t, y].map((column) => column.length);
+  if (lengths.some((length) => length !== y.length))
+    throw invalidInput(`id, visit, t and y differ in length: ${lengths.join(", ")}.`);
+  if (y.length === 0) throw invalidInput("There are no observations.");
+  const weights =
+    columns.weights === undefined ? undefined : readWeights(columns.weights, y.length);
+  const { visitOf, ...nesting } = groupVisits(id, visit);
+  const ids = ownersOf(nesting);
+  const { offsets, rows } = arrangeRows({ ids, groupOf: visitOf }, t, y);
+  const pick = (column: Float64Array): Float64Array =>
+    tabulate(rows.length, (k) => column[rows[k]]);
+  const values = { t: pick(t), y: pick(y), weights: weights && pick(weights) };
+  return { ...nesting, curves: { ids, offsets, ...values, missing: y.length - rows.length } };
+}
+
+function fromDense({ id, visit, t, y }: DenseNested): NestedCurves {
+  const curves = readCurves({ id: labelColumn(id, "id") as Id[], t, y });
+  const { rows, ...nesting } = nestRows(id, visit, curves.ids.length);
+  return { ...nesting, curves: { ...takeSubjects(curves, rows), missing: curves.missing } };
+}
+
+function labelColumn(column: unknown, name: "id" | "visit"): ArrayLike<unknown> {
+  if (isList(column)) return column;
+  const owner = name === "id" ? "subject" : "visit";
+  throw invalidInput(`${name} must give the ${owner} of each row, but it is ${show(column)}.`);
+}
+
+/** The visits that the rows name, and for each row the position of its visit. */
+function groupVisits(
+  id: ArrayLike<unknown>,
+  visit: ArrayLike<unknown>,
+): Nesting & { visitOf: Int32Array } {
+  const [subjects, names] = [groupById(id, "id"), groupById(visit, "visit")];
+  const width = names.ids.length;
+  const keys = tabulate(id.length, (row) => subjects.groupOf[row] * width + names.groupOf[row]);
+  const visits = groupById(keys, "visit");
+  const visitOffsets = new Int32Array(subjects.ids.length + 1);
+  const labels = (visits.ids as number[]).map((key, v) => {
+    visitOffsets[Math.floor(key / width) + 1] = v + 1;
+    return names.ids[key % width];
+  });
+  return { ids: subjects.ids, visitOffsets, labels, visitOf: visits.groupOf };
+}
+
+/** The nesting of `count` rows that hold one visit each, and for each visit its row. */
+export function nestRows(id: unknown, visit: unknown, count: number): Nesting & { rows: number[] } {
+  const ids = readRowIds(labelColumn(id, "id"), count);
+  const labels = visit === undefined ? numberVisits(ids) : labelColumn(visit, "visit");
+  if (labels.length !== count)
+    throw invalidInput(`visit must hold one entry for each of the ${counted(count, "row")} of y.`);
+  const { visitOf, ...nesting } = groupVisits(ids, labels);
+  const rows = nesting.labels.map(() => -1);
+  visitOf.forEach((v, row) => {
+    if (rows[v] >= 0) {
+      const place = `visit ${show(nesting.labels[v])} of subject ${show(ids[row])}`;
+      throw invalidInput(`Rows ${rows[v]} and ${row} are both ${place}. Give each its own label.`);
+    }
+    rows[v] = row;
+  });
+  return { ...nesting, rows };
+}
+
+/** 1, 2, … through each subject's rows. `seen` carries the counts from one batch to the next. */
+export function numberVisits(ids: readonly Id[], seen = new Map<Id, number>()): number[] {
+  return ids.map((id) => {
+    const number = (seen.get(id) ?? 0) + 1;
+    seen.set(id, number);
+    return number;
+  });
+}
+
+/** For each visit, the position of its subject. */
+export function subjectOfVisits({ visitOffsets }: Pick<Nesting, "visitOffsets">): Int32Array {
+  const subjects = new Int32Array(visitOffsets[visitOffsets.length - 1]);
+  for (let i = 1; i < visitOffsets.length; i++)
+    subjects.fill(i - 1, visitOffsets[i - 1], visitOffsets[i]);
+  return subjects;
+}
+
+/** For each visit, the id of its subject. */
+export function ownersOf(nesting: Nesting): Id[] {
+  return Array.from(subjectOfVisits(nesting), (subject) => nesting.ids[subject]);
+}
+
+/** Each subject's visits, end to end, as one curve. Its times do not ascend. */
+export function subjectCurves({ ids, visitOffsets, curves }: NestedCurves): Curves {
+  return { ...curves, ids, offsets: visitOffsets.map((visit) => curves.offsets[visit]) };
+}
+
+/** The positions of the listed subjects' visits. */
+export function visitsOf({ visitOffsets }: Nesting, subjects: readonly number[]): number[] {
+  return subjects.flatMap((i) =>
+    range(visitOffsets[i + 1] - visitOffsets[i]).map((j) => visitOffsets[i] + j),
+  );
+}
+
+/** The listed visits, of which those of one subject have to be neighbours. */
+export function takeVisits(nested: NestedCurves, visits: readonly number[]): NestedCurves {
+  const curves = takeSubjects(nested.curves, visits);
+  const starts = range(visits.length).filter((v) => curves.ids[v] !== curves.ids[v - 1]);
+  return {
+    ids: starts.map((v) => curves.ids[v]),
+    visitOffsets: Int32Array.from([...starts, visits.length]),
+    labels: visits.map((v) => nested.labels[v]),
+    curves,
+  };
+}
+
+/** For each subject, how many of its visits count. */
+export function countVisits(
+  { ids, visitOffsets }: Nesting,
+  counts: (visit: number) => boolean = () => true,
+): Float64Array {
+  return tabulate(ids.length, (i) => {
+    let count = 0;
+    for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++) count += Number(counts(v));
+    return count;
+  });
+}
+
+/** Refuses a design that cannot tell the levels apart, given each subject's visits with data. */
+export function requireTwoLevels(visits: Float64Array): void {
+  const subjects = visits.filter((count) => count > 0).length;
+  if (subjects === 0) throw insufficientData("Every value is missing.");
+  if (subjects === 1) {
+    throw insufficientData(
+      "Variation between subjects needs at least 2 subjects, and there is 1. Use `fpca` on its visits.",
+    );
+  }
+  if (!visits.some((count) => count > 1)) {
+    throw insufficientData(
+      "Every subject has one visit, so variation within subjects cannot be told from variation " +
+        "between them. Check id and visit, or use `fpca`.",
+    );
+  }
+}

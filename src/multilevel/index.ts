@@ -1,0 +1,3 @@
+export type { Level } from "./level.js";
+export { MultilevelFit, type MultilevelScores } from "./multilevel-fit.js";
+export type { LevelPrediction, MultilevelPrediction, Visits } from "./prediction.js";

@@ -1,0 +1,51 @@
+// The fixed part of the model: μ(t), and a shift η(t) for each visit label.
+import { type Curves, takeSubjects } from "../data/curves.js";
+import { type Matrix, rowRange } from "../data/matrix.js";
+import type { NestedCurves } from "../data/nested.js";
+import type { Id } from "../data/subjects.js";
+import { interpolate } from "../numeric/quadrature.js";
+
+export interface Means {
+  readonly grid: Float64Array;
+  /** μ on the grid. */
+  readonly mean: Float64Array;
+  /** The labels that have a shift. None, in a one-way model. */
+  readonly visitLabels: readonly Id[];
+  /** visitLabels × grid: η. */
+  readonly visitShifts: Matrix;
+}
+
+/** For each label, its row of `visitShifts`, or −1. */
+export function shiftRows(
+  { visitLabels }: Pick<Means, "visitLabels">,
+  labels: readonly Id[],
+): Int32Array {
+  const rows = new Map(visitLabels.map((label, row) => [label, row]));
+  return Int32Array.from(labels, (label) => rows.get(label) ?? -1);
+}
+
+/** μ + η on the grid for one row of `visitShifts`; for −1, μ alone. */
+export function visitMean({ mean, visitShifts }: Means, row: number): Float64Array {
+  return row < 0 ? mean : rowRange(visitShifts, row, row + 1).data.map((x, g) => x + mean[g]);
+}
+
+/** The positions at which each value occurs. */
+export function positionsOf(values: Int32Array): Map<number, number[]> {
+  const positions = new Map<number, number[]>();
+  values.forEach((value, k) => {
+    if (!positions.get(value)?.push(k)) positions.set(value, [k]);
+  });
+  return positions;
+}
+
+/** Each visit's curve less μ + η, which are linear between grid points. */
+export function subtractMeans(means: Means, { curves, labels }: NestedCurves): Curves {
+  const { offsets } = curves;
+  const y = curves.y.slice();
+  for (const [row, visits] of positionsOf(shiftRows(means, labels))) {
+    const expected = interpolate(means.grid, visitMean(means, row), takeSubjects(curves, visits).t);
+    let k = 0;
+    for (const v of visits) for (let j = offsets[v]; j < offsets[v + 1]; j++) y[j] -= expected[k++];
+  }
+  return { ...curves, y };
+}
