@@ -48,10 +48,12 @@ function bySeries(mu: f64, x: f64): v128 {
       : sigma === 0
         ? 1.0
         : Math.sinh(sigma) / sigma;
-  const above = reciprocalGamma(mu);
-  const below = reciprocalGamma(-mu);
+  const even = evenPart(mu * mu);
+  const odd = oddPart(mu * mu);
+  const above = even + mu * odd;
+  const below = even - mu * odd;
   const cosh = (power + 1 / power) / 2;
-  let f = (evenPart(mu * mu) * sinhRatio * logarithm - oddPart(mu * mu) * cosh) / (above * below);
+  let f = (even * sinhRatio * logarithm - odd * cosh) / (above * below);
   let p = power / (2 * above);
   let q = 1 / (2 * power * below);
   let lower = f;

@@ -42,18 +42,19 @@ export function matern(
   scale: f64,
   out: Doubles,
 ): void {
+  const normaliser = 2 * reciprocalGamma(smoothness - nearest(smoothness));
   for (let i = 0; i < n; i++) {
     const x = scale * abs(get(distances, i));
-    put(out, i, x < 1e-300 ? 1.0 : x > FAR ? 0.0 : min(maternAt(smoothness, x), 1.0));
+    put(out, i, x < 1e-300 ? 1.0 : x > FAR ? 0.0 : min(maternAt(smoothness, normaliser, x), 1.0));
   }
 }
 
 /** M_{ν+1} = M_ν + x²/(4ν(ν − 1))·M_{ν−1}, which never forms the huge K_ν and Γ(ν). */
-function maternAt(smoothness: f64, x: f64): f64 {
+function maternAt(smoothness: f64, normaliser: f64, x: f64): f64 {
   const steps = nearest(smoothness);
   const mu = smoothness - steps;
   const pair = besselPair(mu, x);
-  const factor = 2 * Math.exp(mu * Math.log(x / 2)) * reciprocalGamma(mu);
+  const factor = normaliser * Math.exp(mu * Math.log(x / 2));
   const lowest = factor * f64x2.extract_lane(pair, 0);
   let exponent = -omittedDecay(x);
   if (steps === 0) return withExponent(mu * lowest, exponent);
@@ -62,8 +63,9 @@ function maternAt(smoothness: f64, x: f64): f64 {
   // M_{ν−1}/(ν − 1), which stays finite at ν = 1.
   let previous = lowest;
   for (let k = 1.0; k < steps; k++) {
-    const increase = (x * x * previous) / (4 * (mu + k));
-    previous = current / (mu + k);
+    const inverse = 1 / (mu + k);
+    const increase = previous * (0.25 * x * x * inverse);
+    previous = current * inverse;
     current += increase;
     if (current < HUGE) continue;
     current /= HUGE;

@@ -33,7 +33,7 @@ export interface Minimum {
 
 const MAX_ITERATIONS = 300;
 /** A given curvature guides the first steps. BFGS then learns what it leaves out. */
-const GUIDED_STEPS = 4;
+const GUIDED_STEPS = 10;
 const LONGEST_STEP = 2;
 const MAX_HALVINGS = 30;
 const SUFFICIENT_DECREASE = 1e-4;
