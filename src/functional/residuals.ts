@@ -39,6 +39,13 @@ export function flooredNoise(
 ): { variance: number; warnings: Warning[] } {
   if (noiseVariance || estimate >= floor)
     return { variance: noiseVariance ?? estimate, warnings: [] };
+  return raisedNoise(estimate, floor);
+}
+
+export function raisedNoise(
+  estimate: number,
+  floor: number,
+): { variance: number; warnings: Warning[] } {
   const message =
     `The noise variance came out as ${formatNumber(estimate)}, and was raised to ${formatNumber(floor)}. ` +
     "If the scores look unsteady, give `noiseVariance`.";

@@ -82,9 +82,11 @@ export class CovarianceFit extends Fit {
       const inverse = this.variances.map((variance) =>
         variance > 0 ? 1 / Math.sqrt(variance) : 0,
       );
-      return buildMatrix(p, p, (i, j) =>
-        i === j ? 1 : Math.max(-1, Math.min(1, data[i * p + j] * (inverse[i] * inverse[j]))),
-      );
+      return buildMatrix(p, p, (i, j) => {
+        // One factor at a time cannot overflow, and a fixed order keeps the result symmetric.
+        const entry = data[i * p + j] * inverse[Math.min(i, j)] * inverse[Math.max(i, j)];
+        return i === j ? 1 : Math.max(-1, Math.min(1, entry));
+      });
     });
   }
 

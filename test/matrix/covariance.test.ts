@@ -142,3 +142,8 @@ describe("Moments", () => {
     expect(() => new Moments().fit()).toFailWith("INSUFFICIENT_DATA");
   });
 });
+
+test("correlations stay finite beside variances that are nearly zero", () => {
+  const x = normalRows(20, 3).map(([a, b, c]) => [a, b * 1e-160, c * 1e-160]);
+  expect(covariance(x).correlation).toAgreeWith(covariance(normalRows(20, 3)).correlation, 1e-2);
+});

@@ -8,6 +8,7 @@ import { type KernelName, type Smoother, smootherOf } from "../../smoothing/loca
 import type { Observations } from "../../smoothing/local/observations.js";
 import type { Eigenpairs } from "../components.js";
 import { distinctTimes } from "../design.js";
+import { NOISE_FLOOR } from "../residuals.js";
 import type { Scoring, Tabulated } from "../scores.js";
 import type { PaceOptions } from "./options.js";
 
@@ -50,8 +51,6 @@ export interface Candidates {
 export const DEFAULT_GRID = 51;
 /** The mean is tabulated at about this many knots, which makes interpolating it harmless. */
 const MEAN_KNOTS = 400;
-/** The least noise variance, as a share of the residuals' mean square. */
-const NOISE_FLOOR = 1e-3;
 
 export function standardConventions(curves: Curves, options: PaceOptions): Conventions {
   const smooth = options.smooth ?? true;

@@ -3,14 +3,14 @@ import { withWorkspace } from "../../../bindings/workspace.js";
 import type { Curves } from "../../data/curves.js";
 import type { Tuning, Warning } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
-import { formatNumber } from "../../data/text.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { interpolate } from "../../numeric/quadrature.js";
 import { decomposeSurface, leadingPairs } from "../components.js";
+import { raisedNoise } from "../residuals.js";
 import type { ScoreModel } from "../scores.js";
 import type { Plan } from "./plan.js";
 import { sampleMoments } from "./sample-moments.js";
-import { type CurveMoments, smoothedMoments } from "./smoothed-moments.js";
+import { smoothedMoments } from "./smoothed-moments.js";
 
 export interface PaceModel extends ScoreModel {
   /** The covariance before its negative eigenvalues were dropped. */
@@ -23,9 +23,12 @@ export function estimateModel(curves: Curves, plan: Plan): PaceModel {
   const { conventions, grid, scoring, options } = plan;
   const moments = plan.smooth ? smoothedMoments(curves, plan) : sampleMoments(curves, plan);
   const { mean, surface } = moments;
-  const noise = options.noiseVariance
-    ? { variance: options.noiseVariance, warnings: [] }
-    : flooredNoise(moments, plan);
+  const floor = options.noiseVariance
+    ? undefined
+    : conventions.noiseFloor(moments.noiseVariance, moments.meanSquare);
+  const noise = floor
+    ? raisedNoise(moments.noiseVariance, floor)
+    : { variance: options.noiseVariance ?? moments.noiseVariance, warnings: [] };
 
   // 4. The eigenpairs.
   requireRepresentable(moments.meanSquare * (grid[grid.length - 1] - grid[0]));
@@ -45,17 +48,4 @@ export function estimateModel(curves: Curves, plan: Plan): PaceModel {
     tuning: moments.tuning,
     warnings: [...moments.warnings, ...noise.warnings],
   };
-}
-
-/** With no noise, a subject's covariance matrix would be singular and its scores wild. */
-function flooredNoise(
-  { noiseVariance, meanSquare }: CurveMoments,
-  plan: Plan,
-): { variance: number; warnings: Warning[] } {
-  const floor = plan.conventions.noiseFloor(noiseVariance, meanSquare);
-  if (floor === undefined) return { variance: noiseVariance, warnings: [] };
-  const message =
-    `The noise variance came out as ${formatNumber(noiseVariance)}, and was raised to ${formatNumber(floor)}. ` +
-    "If the scores look unsteady, give `noiseVariance` or `rho`.";
-  return { variance: floor, warnings: [{ code: "NOISE_FLOORED", message }] };
 }
