@@ -16,6 +16,8 @@ export type ErrorCode =
   | "TOO_LARGE"
   /** A saved model is damaged, or comes from a newer release. */
   | "INVALID_MODEL"
+  /** A path cannot be read or written. */
+  | "FILE_UNAVAILABLE"
   /** The host would not compile the WebAssembly module. */
   | "ENGINE_UNAVAILABLE";
 

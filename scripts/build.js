@@ -20,7 +20,12 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
   // The entries share chunks, so that they share one engine and one copy of each class.
   const { metafile } = await build({
     ...shared,
-    entryPoints: { index: "src/index.ts", io: "src/io/index.ts", plot: "src/plot/index.ts" },
+    entryPoints: {
+      index: "src/index.ts",
+      io: "src/io/index.ts",
+      "io-node": "src/io/node.ts",
+      plot: "src/plot/index.ts",
+    },
     chunkNames: "chunks/[name]-[hash]",
     metafile: true,
   });
@@ -31,7 +36,7 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
   // The command is split too, so that it loads the plots only for a report.
   await build({
     ...shared,
-    entryPoints: { cli: "src/cli/main.ts" },
+    entryPoints: { cli: "src/cli/main.ts", ticker: "src/cli/ticker.ts" },
     chunkNames: "cli/[name]-[hash]",
     platform: "node",
   });

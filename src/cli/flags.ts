@@ -1,10 +1,16 @@
 // Turns a method's option table into command-line flags.
 import { Option } from "commander";
 import { describeRules, type OptionTable, type Rule } from "../data/options.js";
-import { parseNumber } from "../io/table.js";
+import { kebabCase } from "../data/text.js";
 
-export function kebabCase(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+/** The parsed flags, by their options' names. */
+export type Flags = Record<string, unknown>;
+
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+/** Names between commas; `\,` is a comma within one. A repeated flag adds to its earlier names. */
+export function splitNames(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(/(?<!\\),/).map((name) => name.replaceAll("\\,", ",").trim())];
 }
 
 export function flagsOf(table: OptionTable): Option[] {
@@ -18,7 +24,11 @@ export function flagsOf(table: OptionTable): Option[] {
         new Option(`--no-${flag}`, `the opposite of --${flag}`),
       ];
     }
-    const option = new Option(`--${flag} <value>`, `${help}: ${describeRules(rules)}`);
+    const isText = rules.every((rule) => rule.type === "text");
+    const option = new Option(
+      `--${flag} <value>`,
+      isText ? help : `${help}: ${describeRules(rules)}`,
+    );
     return [option.argParser((text: string) => parseValue(rules, text))];
   });
 }
@@ -29,7 +39,7 @@ export function flagsOf(table: OptionTable): Option[] {
  */
 function parseValue(rules: readonly Rule[], text: string): unknown {
   const parts = text.split(",").map((part) => part.trim());
-  const numbers = parts.map(parseNumber);
+  const numbers = parts.map((part) => (NUMBER.test(part) ? Number(part) : Number.NaN));
   const areNumbers = !numbers.some(Number.isNaN);
   for (const rule of rules) {
     if (rule.type === "number" && areNumbers && parts.length === 1) return numbers[0];

@@ -1,5 +1,7 @@
+export { type ApplyOptions, predictFrom } from "./predict/predict.js";
 export { readInput } from "./read.js";
-export { type TidyTable, tidyTables, toCsv } from "./tidy.js";
+export { toCsv } from "./tidy/csv.js";
+export { tidyTables } from "./tidy/fits.js";
 export type {
   Description,
   FileOptions,
@@ -7,7 +9,9 @@ export type {
   Input,
   LayoutOptions,
   Needs,
+  Predictions,
   ReadOptions,
   Source,
+  TidyTable,
   TimeAxis,
 } from "./types.js";

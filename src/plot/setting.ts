@@ -29,7 +29,13 @@ export interface Setting extends PlotOptions {
   onAxis(times: Float64Array): Float64Array;
 }
 
-const MILLISECONDS = { day: 86_400_000, hour: 3_600_000, minute: 60_000, second: 1000 };
+const MILLISECONDS = {
+  day: 86_400_000,
+  hour: 3_600_000,
+  minute: 60_000,
+  second: 1000,
+  millisecond: 1,
+};
 
 export function settingOf(options: PlotOptions): Setting {
   const { description, width = 560, height = Math.max(240, Math.round(0.62 * width)) } = options;

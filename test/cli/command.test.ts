@@ -4,8 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { autoregressiveRows, sparseCurves } from "../../bench/designs.js";
-import { kebabCase } from "../../src/cli/flags.js";
 import { runCommand } from "../../src/cli/program.js";
+import { kebabCase } from "../../src/data/text.js";
 import { catalog, condreg, load, pace, toRows } from "../../src/index.js";
 
 const folder = mkdtempSync(join(tmpdir(), "covaria-test-"));
@@ -91,7 +91,7 @@ test("bad data exit with 1 and bad usage with 2, with the cause on standard erro
         [4, 5],
       ]),
     ],
-    [1, /absent\.csv/, "covariance", join(folder, "absent.csv")],
+    [3, /absent\.csv/, "covariance", join(folder, "absent.csv")],
     [2, /kappa must be a number ≥ 1/, "condreg", files.matrix, "--kappa", "0.5"],
     [2, /--kappa/, "condreg", files.matrix, "--kapa", "2"],
   ];

@@ -1,0 +1,1 @@
+export { fromPath, writeTables } from "./files.js";

@@ -1,0 +1,58 @@
+// A fit applied to the rows of a file.
+import { CanonicalFit } from "../../applications/canonical/fit.js";
+import { invalidOption } from "../../data/errors.js";
+import type { Fit } from "../../data/fit.js";
+import { checkOptions, type OptionTable, pickOptions } from "../../data/options.js";
+import { kebabCase } from "../../data/text.js";
+import { FpcaFit } from "../../functional/fpca-fit.js";
+import { type PredictOptions, predictOptions } from "../../functional/prediction.js";
+import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
+import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
+import { readOptions } from "../options.js";
+import type { Predictions, ReadOptions, Source } from "../types.js";
+import { predictCurves, predictNested, predictVisits } from "./curves.js";
+import { predictRows, scorerOf } from "./rows.js";
+
+export interface ApplyOptions extends PredictOptions {
+  /** For canonical correlation: the block of variables that the file holds. Default `"x"`. */
+  block?: "x" | "y";
+}
+
+export const applyOptions: OptionTable<ApplyOptions> = {
+  ...predictOptions,
+  block: {
+    accepts: [{ type: "choice", of: ["x", "y"] }],
+    help: "for canonical correlation, the block that the file holds",
+  },
+};
+
+type Options = ReadOptions & ApplyOptions;
+
+/**
+ * Predicts or scores what a file holds. If the fit's times were dates, pass the `origin` and the
+ * `timeUnit` of its time axis.
+ */
+export async function predictFrom(
+  source: Source,
+  fit: Fit,
+  options: Options = {},
+): Promise<Predictions> {
+  checkOptions("predictFrom", { ...readOptions, ...applyOptions }, options);
+  const reading = pickOptions(readOptions, options);
+  const settings = (...names: (keyof ApplyOptions)[]): ApplyOptions => {
+    const given = pickOptions(applyOptions, options);
+    const odd = (Object.keys(given) as typeof names).find(
+      (name) => given[name] !== undefined && !names.includes(name),
+    );
+    if (odd) throw invalidOption(`--${kebabCase(odd)} does not apply to a model of ${fit.method}.`);
+    return given;
+  };
+  if (fit instanceof FpcaFit)
+    return predictCurves(source, fit, reading, settings("times", "level", "band", "seed"));
+  if (fit instanceof MultilevelFit)
+    return predictNested(source, fit, reading, settings("times", "level", "band", "seed"));
+  if (fit instanceof SemiparametricFit)
+    return predictVisits(source, fit, reading, settings("level"));
+  const { block } = fit instanceof CanonicalFit ? settings("block") : settings();
+  return predictRows(source, scorerOf(fit, block), reading);
+}
