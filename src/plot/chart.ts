@@ -67,9 +67,14 @@ export function panel(chart: Chart, size: Size): Panel & { readonly side: number
       ...{ width: size.width, height, marginLeft, marginTop, marginBottom },
       marginRight: MARGIN_RIGHT,
       inset: square ? 0 : 6,
-      x: scaleOf(x, side / 65, x.format ?? formatTick),
-      y: scaleOf(y, tall / (square ? 65 : 45), format),
-      marks: [...chart.marks, ...frameOf(chart)],
+      x: scaleOf(x),
+      y: scaleOf(y),
+      marks: [
+        ...chart.marks,
+        ...frameOf(chart),
+        Plot.axisX(ticksOf(x, side / 65, x.format ?? formatTick)),
+        Plot.axisY(ticksOf(y, tall / (square ? 65 : 45), format)),
+      ],
     });
     const titles = [
       text(heading, marginLeft + side / 2, marginTop - 8, 'font-weight="bold"'),
@@ -91,7 +96,7 @@ export function multiples(charts: readonly Chart[], size: Size, key: KeyEntry[] 
   const above = keyRows(key, size.width);
   const [left, below] = [18, 18];
   const width = Math.floor((size.width - left) / columns);
-  const height = Math.max(150, Math.floor((size.height - below) / rows));
+  const height = Math.max(150, Math.min(Math.floor((size.height - below) / rows), width + 40));
   const panels = charts.map((chart, i) => {
     const [x, y] = [chart.x, chart.y].map((axis) => ({ ...axis, label: undefined }));
     const { markup } = panel({ ...chart, x, y }, { width, height });
@@ -134,18 +139,28 @@ export function zeroLine(): Plot.Markish {
   return Plot.ruleY([0], { stroke: GREY, strokeWidth: 0.75 });
 }
 
-function scaleOf(axis: Axis, count: number, format: (value: number) => string): Plot.ScaleOptions {
-  const { type = "linear", domain, reverse, nice, slanted } = axis;
-  const ticks =
-    axis.ticks ??
-    (axis.integers ? roundTicks(domain as number[], 2 * count + 1, true) : Math.max(3, count));
-  const shared = { type, domain, reverse, nice, label: null, tickSize: 4 };
-  if (type === "utc") return { ...shared, ticks };
-  if (type === "point") return { ...shared, tickFormat: format, padding: 0.5 };
-  const tickRotate = slanted ? -45 : 0;
-  if (type === "log")
-    return { ...shared, ticks: logTicks(domain as number[], count), tickFormat: format };
-  return { ...shared, ticks, tickRotate, tickFormat: format };
+function scaleOf({ type = "linear", domain, reverse, nice }: Axis): Plot.ScaleOptions {
+  return { type, domain, reverse, nice, label: null };
+}
+
+function ticksOf(
+  axis: Axis,
+  count: number,
+  format: (value: number) => string,
+): Plot.AxisXOptions & Plot.AxisYOptions {
+  const { type, integers, slanted } = axis;
+  const domain = axis.domain as number[];
+  let ticks = axis.ticks ?? Math.max(3, count);
+  if (integers) ticks = roundTicks(domain, 2 * count + 1, true);
+  if (type === "log") ticks = logTicks(domain, count);
+  if (type === "point") ticks = domain;
+  // As a `tickFormat`, some of a logarithmic axis' labels would be left blank.
+  return {
+    ticks,
+    tickSize: 4,
+    tickRotate: slanted ? -45 : 0,
+    ...(type !== "utc" && { text: format }),
+  };
 }
 
 function frameOf({ square }: Chart): Plot.Markish[] {

@@ -1,9 +1,12 @@
 // The plots of functional principal components.
-import { extent, isRecord, linearGrid, range, sum } from "../data/arrays.js";
+import { extent, linearGrid, range, sum } from "../data/arrays.js";
 import { type Curves, type CurvesInput, readCurves } from "../data/curves.js";
 import type { Fit } from "../data/fit.js";
 import { buildMatrix, columnOf, diagonalOf, type Matrix } from "../data/matrix.js";
+import { type NestedInput, readNested } from "../data/nested.js";
+import type { Id } from "../data/subjects.js";
 import type { FpcaFit } from "../functional/fpca-fit.js";
+import { MultilevelFit } from "../multilevel/multilevel-fit.js";
 import { multiply } from "../numeric/linear.js";
 import { interpolateColumns } from "../numeric/quadrature.js";
 import { line, multiples, panel } from "./chart.js";
@@ -20,138 +23,151 @@ const SURFACE_POINTS = 101;
 const LONGEST_SURFACE = 1500;
 const MOST_MODES = 4;
 
+/** The components of an `FpcaFit`, or of one level of another fit. */
+interface Components {
+  readonly eigenvalues: Float64Array;
+  readonly eigenfunctions: Matrix;
+  readonly explained: Float64Array;
+  readonly scores?: Matrix;
+  readonly covariance?: Matrix;
+}
+
+/** What the components vary around. */
+type Centre = Pick<FpcaFit, "grid" | "mean">;
+
 export function curveSketches(fit: FpcaFit, setting: Setting): Sketch[] {
-  const { size, data } = setting;
+  const { data } = setting;
   const curves = data === undefined ? undefined : readCurves(data as CurvesInput);
+  const fitted = sketch("fitted", "Fitted curves", () => fittedCurves(fit, curves, setting));
+  const [shapes, modes, ...rest] = componentSketches(fit, fit, fit.ids, setting);
   return [
-    ...meanSketches(fit, curves, setting),
-    {
-      name: "eigenfunctions",
-      title: "Eigenfunctions",
-      draw: () => eigenfunctions(fit.grid, fit, setting),
-    },
-    { name: "modes", title: "Modes of variation", draw: () => modes(fit, setting) },
-    { name: "fitted", title: "Fitted curves", draw: () => fittedCurves(fit, curves, setting) },
-    { name: "scree", title: "Variance explained", draw: () => scree(fit.explained, size) },
-    {
-      name: "scores",
-      title: "Scores",
-      draw: () => scorePlot(fit.scores, fit.explained, fit.ids, size),
-    },
-    { name: "covariance", title: "Covariance", draw: () => surface(fit, "Covariance", setting) },
-    { name: "correlation", title: "Correlation", draw: () => surface(fit, "Correlation", setting) },
-    ...(curves
-      ? [{ name: "design", title: "Design", draw: () => designPlot(curves, setting) }]
-      : []),
+    meanSketch(fit, curves, setting),
+    shapes,
+    modes,
+    fitted,
+    ...rest,
+    ...designSketches(curves, setting),
   ];
 }
 
-interface Level {
-  readonly eigenvalues: Float64Array;
-  readonly eigenfunctions: Matrix;
-  readonly scores?: Matrix;
-}
-
-/** For any other fit with a `grid`: its mean, and each of its fields that holds eigenfunctions. */
+/** For any other fit with a mean on a grid: a set of plots for each field that has eigenfunctions. */
 export function levelSketches(fit: Fit, setting: Setting): Sketch[] {
-  const { grid, mean } = fit as { grid?: unknown; mean?: unknown };
-  if (!(grid instanceof Float64Array)) return [];
-  const isLevel = (entry: [string, unknown]): entry is [string, Level] => {
-    const level = entry[1];
-    if (!isRecord(level) || !(level.eigenvalues instanceof Float64Array)) return false;
-    const functions = level.eigenfunctions;
-    return isRecord(functions) && functions.rows === grid.length && functions.cols !== 0;
-  };
-  const levels = Object.entries(fit)
-    .filter(isLevel)
-    .flatMap(([name, level]): Sketch[] => {
-      const total = sum(level.eigenvalues);
-      const explained = level.eigenvalues.map((value) => value / total);
-      const { scores, eigenfunctions: functions } = level;
-      const sketch = (kind: string, title: string, draw: () => Drawing): Sketch => ({
-        name: `${name}-${kind}`,
-        title: `${title}: ${name}`,
-        draw,
-      });
-      return [
-        sketch("eigenfunctions", "Eigenfunctions", () =>
-          eigenfunctions(grid, { eigenfunctions: functions, explained }, setting),
-        ),
-        sketch("scree", "Variance explained", () => scree(explained, setting.size)),
-        ...(scores
-          ? [
-              sketch("scores", "Scores", () =>
-                scorePlot(scores, explained, undefined, setting.size),
-              ),
-            ]
-          : []),
-      ];
-    });
-  const hasMean = mean instanceof Float64Array && mean.length === grid.length;
-  return [...(hasMean ? meanSketches({ grid, mean }, undefined, setting) : []), ...levels];
+  const { grid, mean, ids } = fit as Partial<FpcaFit>;
+  if (!(grid instanceof Float64Array && mean instanceof Float64Array)) return [];
+  if (mean.length !== grid.length) return [];
+  const hasVisits = fit instanceof MultilevelFit && setting.data !== undefined;
+  const curves = hasVisits ? readNested(setting.data as NestedInput).curves : undefined;
+  const levels = Object.entries(fit).flatMap(([level, value]) => {
+    const components = componentsIn(value, grid.length);
+    if (!components) return [];
+    const rowIds = components.scores?.rows === ids?.length ? ids : undefined;
+    return componentSketches({ grid, mean }, components, rowIds, setting).map(
+      ({ name, title, draw }) => sketch(`${level}-${name}`, `${title}: ${level}`, draw),
+    );
+  });
+  const perVisit = { ...setting, series: "visit" };
+  return [
+    meanSketch({ grid, mean }, curves, perVisit),
+    ...levels,
+    ...designSketches(curves, perVisit),
+  ];
 }
 
-function meanSketches(
-  fit: Pick<FpcaFit, "grid" | "mean">,
-  curves: Curves | undefined,
+function componentsIn(value: unknown, points: number): Components | undefined {
+  const level = value as Partial<Components> | undefined;
+  const { eigenvalues, eigenfunctions, explained } = level ?? {};
+  if (!level || !eigenvalues?.length || eigenfunctions?.rows !== points) return undefined;
+  if (explained) return level as Components;
+  const total = sum(eigenvalues);
+  return {
+    eigenvalues,
+    eigenfunctions,
+    scores: level.scores,
+    explained: eigenvalues.map((each) => each / total),
+  };
+}
+
+function componentSketches(
+  centre: Centre,
+  level: Components,
+  ids: readonly Id[] | undefined,
   setting: Setting,
 ): Sketch[] {
-  if (curves)
-    return [
-      { name: "mean", title: "Data and mean", draw: () => dataWithMean(curves, fit, setting) },
-    ];
-  const { time, value, size, onAxis } = setting;
-  const draw = (): Drawing => {
-    const marks = [line(...thinned(onAxis(fit.grid), fit.mean), { colour: COLOURS[1] })];
-    const caption = ["The estimated mean.", thinningNote(fit.grid.length)];
-    return { ...panel({ x: time, y: value, marks }, size), caption };
-  };
-  return [{ name: "mean", title: "Mean", draw }];
+  const { time, size, onAxis } = setting;
+  const { eigenfunctions, explained, scores } = level;
+  const axes = { x: time, y: { label: "Eigenfunction" } };
+  return [
+    sketch("eigenfunctions", "Eigenfunctions", () =>
+      componentLines(onAxis(centre.grid), eigenfunctions, explained, axes, size),
+    ),
+    sketch("modes", "Modes of variation", () => modesOfVariation(centre, level, setting)),
+    sketch("scree", "Variance explained", () => scree(explained, size)),
+    ...(scores ? [sketch("scores", "Scores", () => scorePlot(scores, explained, ids, size))] : []),
+    sketch("covariance", "Covariance", () => surface(centre, level, "Covariance", setting)),
+    sketch("correlation", "Correlation", () => surface(centre, level, "Correlation", setting)),
+  ];
 }
 
-function eigenfunctions(
-  grid: Float64Array,
-  { eigenfunctions, explained }: Pick<FpcaFit, "eigenfunctions" | "explained">,
-  { time, size, onAxis }: Setting,
-): Drawing {
-  const axes = { x: time, y: { label: "Eigenfunction" } };
-  return componentLines(onAxis(grid), eigenfunctions, explained, axes, size);
+function designSketches(curves: Curves | undefined, setting: Setting): Sketch[] {
+  return curves ? [sketch("design", "Design", () => designPlot(curves, setting))] : [];
+}
+
+function meanSketch(centre: Centre, curves: Curves | undefined, setting: Setting): Sketch {
+  if (curves) return sketch("mean", "Data and mean", () => dataWithMean(curves, centre, setting));
+  const { time, value, size, onAxis } = setting;
+  return sketch("mean", "Mean", () => {
+    const marks = [line(...thinned(onAxis(centre.grid), centre.mean), { colour: COLOURS[1] })];
+    const caption = ["The estimated mean.", thinningNote(centre.grid.length)];
+    return { ...panel({ x: time, y: value, marks }, size), caption };
+  });
+}
+
+function sketch(name: string, title: string, draw: () => Drawing): Sketch {
+  return { name, title, draw };
 }
 
 /** μ ± 2√λₖ·φₖ */
-function modes(fit: FpcaFit, { time, value, size, onAxis }: Setting): Drawing {
-  const x = onAxis(fit.grid);
+function modesOfVariation(
+  { grid, mean }: Centre,
+  level: Components,
+  { time, value, size, onAxis }: Setting,
+): Drawing {
+  const x = onAxis(grid);
   const key = [
     { text: "Mean", colour: INK, thickness: 1.25 },
     { text: "+2 SD", colour: COLOURS[1] },
     { text: "−2 SD", colour: COLOURS[0], dash: DASHES[1] },
   ];
-  const series = range(Math.min(fit.eigenvalues.length, MOST_MODES)).map((k) => {
-    const [phi, deviation] = [columnOf(fit.eigenfunctions, k), Math.sqrt(fit.eigenvalues[k])];
-    return [0, 2, -2].map((factor) => fit.mean.map((mu, g) => mu + factor * deviation * phi[g]));
+  const series = range(Math.min(level.eigenvalues.length, MOST_MODES)).map((k) => {
+    const [phi, deviation] = [columnOf(level.eigenfunctions, k), Math.sqrt(level.eigenvalues[k])];
+    return [0, 2, -2].map((factor) => mean.map((mu, g) => mu + factor * deviation * phi[g]));
   });
   const domain = extent(series.flat().flatMap(extent));
   const charts = series.map((lines, k) => ({
     x: time,
     y: { ...value, domain },
     marks: lines.map((y, j) => line(...thinned(x, y), key[j])),
-    heading: componentName(fit.explained, k),
+    heading: componentName(level.explained, k),
   }));
   const caption = [
     "The mean, moved by two standard deviations of each score along its eigenfunction.",
-    firstOf(charts.length, fit.eigenvalues.length),
+    firstOf(charts.length, level.eigenvalues.length),
     thinningNote(x.length),
   ];
   return { ...multiples(charts, size, key), caption };
 }
 
-function surface(fit: FpcaFit, quantity: "Covariance" | "Correlation", setting: Setting): Drawing {
-  const { grid } = fit;
+function surface(
+  { grid }: Centre,
+  level: Components,
+  quantity: "Covariance" | "Correlation",
+  setting: Setting,
+): Drawing {
   const times = linearGrid(grid[0], grid[grid.length - 1], SURFACE_POINTS);
-  const isWhole = grid.length <= LONGEST_SURFACE;
-  const covariance = isWhole
-    ? interpolateColumns(grid, transpose(interpolateColumns(grid, fit.covariance, times)), times)
-    : keptCovariance(fit, times);
+  const whole = grid.length <= LONGEST_SURFACE ? level.covariance : undefined;
+  const covariance = whole
+    ? interpolateColumns(grid, transpose(interpolateColumns(grid, whole, times)), times)
+    : keptCovariance(grid, level, times);
   const isCorrelation = quantity === "Correlation";
   const map = {
     values: isCorrelation ? correlationOf(covariance) : covariance,
@@ -162,15 +178,15 @@ function surface(fit: FpcaFit, quantity: "Covariance" | "Correlation", setting: 
     `The ${quantity.toLowerCase()} of the smooth curves at each two times, without the noise.`,
     grid.length > SURFACE_POINTS &&
       `Drawn at ${SURFACE_POINTS} of the grid's ${grid.length} times.`,
-    !isWhole && "Only the components that were kept are included.",
+    !whole && "Only the components that were kept are included.",
   ];
   return { ...heatMap(map, setting.size.width), caption };
 }
 
 /** ΦΛΦᵀ at the times. */
-function keptCovariance(fit: FpcaFit, times: Float64Array): Matrix {
-  const phi = interpolateColumns(fit.grid, fit.eigenfunctions, times);
-  const weighted = phi.data.map((value, i) => value * fit.eigenvalues[i % phi.cols]);
+function keptCovariance(grid: Float64Array, level: Components, times: Float64Array): Matrix {
+  const phi = interpolateColumns(grid, level.eigenfunctions, times);
+  const weighted = phi.data.map((value, i) => value * level.eigenvalues[i % phi.cols]);
   return multiply({ ...phi, data: weighted }, transpose(phi));
 }
 

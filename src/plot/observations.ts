@@ -24,7 +24,7 @@ export function seriesOf({ offsets, t, y }: Curves, i: number): [Float64Array, F
 export function dataWithMean(
   curves: Curves,
   { grid, mean }: { readonly grid: Float64Array; readonly mean: Float64Array },
-  { time, value, size, onAxis }: Setting,
+  { time, value, size, onAxis, series: noun }: Setting,
 ): Drawing {
   const [count, longest] = [curves.ids.length, longestCurve(curves)];
   const affordable = Math.floor(POINT_BUDGET / Math.min(longest, CURVE_POINTS));
@@ -35,7 +35,7 @@ export function dataWithMean(
   const [x, y] = [0, 1].map((side) => series.flatMap((each) => each[side]));
   const z = series.flatMap(([times], i) => times.map(() => i));
   const [raw, smooth] = [
-    { text: "Subjects", colour: GREY, thickness: 1 },
+    { text: "Observed", colour: GREY, thickness: 1 },
     { text: "Mean", colour: COLOURS[1], thickness: 3 },
   ];
   const hasFewPoints = x.length <= 10 * series.length;
@@ -45,16 +45,16 @@ export function dataWithMean(
     line(...thinned(onAxis(grid), mean), smooth),
   ];
   const caption = [
-    "Each subject's observations, and the estimated mean.",
+    `Each ${noun}'s observations, and the estimated mean.`,
     series.length < count &&
-      `An even sample of ${series.length} of the ${count} subjects is drawn.`,
+      `An even sample of ${series.length} of the ${count} ${noun}s is drawn.`,
     thinningNote(longest, CURVE_POINTS),
   ];
   return { ...panel({ x: time, y: value, marks, key: [raw, smooth] }, size), caption };
 }
 
 /** Where the covariance has data: the pairs of times that some subject has both of. */
-export function designPlot(curves: Curves, { time, size, onAxis }: Setting): Drawing {
+export function designPlot(curves: Curves, { time, size, onAxis, series: noun }: Setting): Drawing {
   const subjects = spread(curves.ids.length, DESIGN_SUBJECTS);
   const times = fewDistinct(curves.t);
   const edges = times ? edgesOfTimes(times) : linearGrid(...extent(curves.t), DESIGN_BINS + 1);
@@ -62,10 +62,11 @@ export function designPlot(curves: Curves, { time, size, onAxis }: Setting): Dra
   const values = { ...counts, data: counts.data.map((count) => count || Number.NaN) };
   const map = { values, edges: onAxis(edges), x: time, y: time, quantity: "Pairs", isCount: true };
   const caption = [
-    "The pairs of observations of one subject at each two times. In white regions there are none, so the covariance there comes from smoothing alone.",
+    `The pairs of observations of one ${noun} at each two times.`,
+    "Where it is white there are none, and the covariance comes from the model alone.",
     !times && `Times are grouped in ${DESIGN_BINS} bins.`,
     subjects.length < curves.ids.length &&
-      `Counted over an even sample of ${counted(subjects.length, "subject")}.`,
+      `Counted over an even sample of ${counted(subjects.length, noun)}.`,
   ];
   return { ...heatMap(map, size.width), caption };
 }

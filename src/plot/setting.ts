@@ -23,6 +23,8 @@ export const plotOptions: OptionTable<PlotOptions> = {
 
 export interface Setting extends PlotOptions {
   readonly size: Size;
+  /** What one observed curve belongs to, such as "subject". */
+  readonly series: string;
   readonly time: Axis;
   readonly value: Axis;
   /** Where the fit's times lie on the time axis. */
@@ -50,6 +52,7 @@ export function settingOf(options: PlotOptions): Setting {
   return {
     ...options,
     size: { width, height },
+    series: "subject",
     time: { label: label(time, 40), type: isDated ? "utc" : "linear" },
     value: { label: label(value, 32) },
     onAxis: (times) => times.map((t) => origin + unit * t),

@@ -41,7 +41,13 @@ function axisOf(root, side: "x" | "y") {
 
 describe("which plots apply", () => {
   test.each(catalog.filter(({ columns }) => !columns))("$name has sound plots", (method) => {
-    const data = method.input === "matrix" ? table : denseCurves(30, 16);
+    const curves = denseCurves(30, 16);
+    const nested = {
+      ...curves,
+      id: range(30).map((i) => i % 10),
+      visit: range(30).map((i) => Math.floor(i / 10)),
+    };
+    const data = { matrix: table, curves, nested }[method.input];
     expectSound(plots(method.fit(data), { data }));
   });
 
@@ -70,7 +76,7 @@ describe("which plots apply", () => {
       describe = () => [""];
     }
     const fit = new NestedFit({ method: "nested", tuning: {}, warnings: [] });
-    expect(namesOf(fit)).toEqual(["mean", "between-eigenfunctions", "between-scree"]);
+    expect(namesOf(fit).slice(0, 3)).toEqual(["mean", "between-eigenfunctions", "between-modes"]);
     expectSound(plots(fit));
   });
 
@@ -107,6 +113,12 @@ describe("what is drawn", () => {
     const { lower, upper } = curveFit.predict().bands;
     const expected = [...covaria.rowOf(upper, 7), ...covaria.rowOf(lower, 7).reverse()];
     expect(y).toAgreeWith(expected, 1e-3);
+  });
+
+  test("every tick of a logarithmic axis has its label", () => {
+    const root = parse(plot(condreg(table), "tuning-kappa", { width: 520 }));
+    const labels = [...root.querySelectorAll('[aria-label="x-axis tick label"] text')];
+    expect(labels.map((node) => node.textContent).join()).toContain("2,5,10,20,50");
   });
 
   test("the design plot counts every ordered pair of a subject's observations", () => {
