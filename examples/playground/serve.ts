@@ -1,0 +1,33 @@
+// Builds the playground into a folder of static files, and serves that on loopback.
+import { rmSync } from "node:fs";
+import { build, context } from "esbuild";
+
+export const FOLDER = "build/playground";
+
+export interface Server {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+/** Port 0 takes any that is free. */
+export async function servePlayground(port = 0): Promise<Server> {
+  rmSync(FOLDER, { recursive: true, force: true });
+  const files = ["index.html", "style.css", "page.ts", "worker.ts"];
+  await build({
+    entryPoints: files.map((file) => `examples/playground/${file}`),
+    loader: { ".html": "copy", ".csv": "text" },
+    outdir: FOLDER,
+    bundle: true,
+    splitting: true,
+    minify: true,
+    format: "esm",
+    target: "es2022",
+  });
+  return serveFolder(FOLDER, port);
+}
+
+export async function serveFolder(folder: string, port = 0): Promise<Server> {
+  const server = await context({});
+  const address = await server.serve({ host: "127.0.0.1", port, servedir: folder });
+  return { url: `http://127.0.0.1:${address.port}/`, close: () => server.dispose() };
+}
