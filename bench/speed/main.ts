@@ -19,7 +19,7 @@ function cells({ job, seconds, against, result, target, met, difference }: Row):
   const verdict = met === undefined ? "" : met ? ": met" : ": **missed**";
   return [
     job,
-    formatTime(seconds),
+    Number.isNaN(seconds) ? "" : formatTime(seconds),
     against,
     result,
     target + verdict,

@@ -5,6 +5,7 @@ import type { PeerTiming } from "../peers/run.js";
 
 export interface Row {
   readonly job: string;
+  /** NaN for a figure that is not a time. */
   readonly seconds: number;
   /** What the figure is set against. */
   readonly against: string;
