@@ -16,3 +16,4 @@ export * from "./shrink/index";
 export * from "./smooth/index";
 export * from "./special/index";
 export * from "./spline/index";
+export * from "./survival/index";

@@ -2,6 +2,9 @@ import { face } from "../functional/face/face.js";
 import { FaceFit } from "../functional/face/face-fit.js";
 import { faceOptions } from "../functional/face/options.js";
 import { fpca, fpcaOptions } from "../functional/fpca.js";
+import { InformativeFit } from "../functional/informative/informative-fit.js";
+import { informativeFpca } from "../functional/informative/informative-fpca.js";
+import { informativeOptions } from "../functional/informative/options.js";
 import { paceOptions } from "../functional/pace/options.js";
 import { PaceFit, pace } from "../functional/pace/pace.js";
 import { reviveFpca } from "../functional/read-fit.js";
@@ -80,5 +83,18 @@ export const curveMethods: readonly Method[] = [
     options: rkhsOptions,
     fit: rkhsCovariance,
     revive: (saved) => RkhsFit.revive(saved),
+  },
+  {
+    name: "informativeFpca",
+    summary: "principal components when the times of visits depend on past outcomes",
+    input: "curves",
+    columns: {
+      covariates: { help: "the columns that drive later visits", many: true },
+      initial: { help: "the column of each subject's outcome at the start" },
+      end: { help: "the column of each subject's end of follow-up" },
+    },
+    options: informativeOptions,
+    fit: informativeFpca,
+    revive: (saved) => InformativeFit.revive(saved),
   },
 ];

@@ -6,6 +6,17 @@ export type { FaceOptions } from "./face/options.js";
 export type { BatchedCurves, CurveBatch } from "./face/source.js";
 export { type FpcaOptions, fpca } from "./fpca.js";
 export { FpcaFit } from "./fpca-fit.js";
+export type { PopulationBands } from "./informative/bands.js";
+export { InformativeFit } from "./informative/informative-fit.js";
+export { informativeFpca } from "./informative/informative-fpca.js";
+export type {
+  InformativeCurves,
+  InformativeInput,
+  InformativeRecords,
+} from "./informative/input.js";
+export type { InformativeOptions } from "./informative/options.js";
+export type { VisitModel } from "./informative/visit-model.js";
+export type { VisitWeights } from "./informative/weights.js";
 export type { BandwidthRule, PaceOptions } from "./pace/options.js";
 export { PaceFit, pace } from "./pace/pace.js";
 export type { Bands, Prediction, PredictOptions } from "./prediction.js";

@@ -1,4 +1,5 @@
 export { bandedCholesky, bandToDense, solveBanded } from "./banded.js";
+export type { ConfidenceBands } from "./bootstrap.js";
 export { type Eigensystem, type Eigenvalues, type EighOptions, eigh } from "./eigh.js";
 export type { FoldOptions } from "./folds.js";
 export {

@@ -1,0 +1,1 @@
+export { coxScratch, coxTerms } from "./cox";

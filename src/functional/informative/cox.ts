@@ -1,0 +1,205 @@
+// The recurrent-event Cox model (Andersen and Gill, 1982): intensity λ₀(t)·exp(βᵀx).
+import type { Block } from "../../../bindings/block.js";
+import { type CoxTerms, coxTerms, type RiskSets } from "../../../bindings/cox.js";
+import {
+  centreColumns,
+  columnDots,
+  copy,
+  normalize,
+  rowDots,
+  scaleColumns,
+  scaleRows,
+} from "../../../bindings/entries.js";
+import { factorCholesky, solveCholesky } from "../../../bindings/factor.js";
+import { addProduct, product } from "../../../bindings/products.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { countLeading, extent, sum, tabulate } from "../../data/arrays.js";
+import { insufficientData } from "../../data/errors.js";
+import type { Matrix } from "../../data/matrix.js";
+import { show } from "../../data/text.js";
+import { distinct } from "../../smoothing/spline/knots.js";
+
+/** Intervals (start, stop] at risk, each with constant covariates. */
+export interface Spells {
+  readonly start: readonly number[];
+  readonly stop: readonly number[];
+  /** 1 for a spell that ends in an event, and otherwise 0. */
+  readonly events: readonly number[];
+  /** Numbered from 0, ascending. */
+  readonly subject: readonly number[];
+  readonly covariates: Matrix;
+  readonly names: readonly string[];
+}
+
+/** What fits to the same spells share, whatever their weights. */
+export interface CoxDesign {
+  readonly spells: Spells;
+  /** The distinct times of events. Spell i is at risk at those from first[i] up to end[i]. */
+  readonly times: Float64Array;
+  readonly first: Int32Array;
+  readonly end: Int32Array;
+  /** (covariates − centre)/scales */
+  readonly x: Matrix;
+  readonly centre: Float64Array;
+  readonly scales: Float64Array;
+}
+
+export interface CoxFit {
+  readonly coefficients: Float64Array;
+  /** By the sandwich formula, with each subject a cluster. */
+  readonly standardErrors: Float64Array;
+  readonly logLikelihood: number;
+  /** Breslow's dΛ at each time, for covariates at their centre. */
+  readonly jumps: Float64Array;
+  /** βᵀ(covariates − centre) for each spell. */
+  readonly logRisks: Float64Array;
+  readonly converged: boolean;
+}
+
+const MAX_STEPS = 60;
+/** Newton's method stops when the coefficients of the standardised covariates move by less. */
+const TOLERANCE = 1e-10;
+/** Risks further apart than e⁶⁰ mean that the likelihood has no maximum. */
+const WIDEST_LOG_RISKS = 60;
+
+export function coxDesign(spells: Spells): CoxDesign {
+  const times = distinct(Float64Array.from(spells.stop.filter((_, i) => spells.events[i])).sort());
+  const passed = (time: number): number => countLeading(times, (event) => event <= time);
+  const end = new Int32Array(spells.stop.map(passed));
+  const first = end.map((_, i) =>
+    spells.start[i] === spells.stop[i - 1] ? end[i - 1] : passed(spells.start[i]),
+  );
+  return withWorkspace((scope) => {
+    const x = scope.matrixFrom(spells.covariates);
+    const centre = centreColumns(x);
+    const units = tabulate(x.cols, (c) => normalize(x.columnRange(c, c + 1)));
+    const deviations = columnDots(x).map((squares) => Math.sqrt(squares / x.rows) || 1);
+    scaleColumns(
+      x,
+      deviations.map((deviation) => 1 / deviation),
+    );
+    const scales = units.map((unit, c) => unit * deviations[c]);
+    return { spells, times, first, end, x: x.toMatrix(), centre, scales };
+  });
+}
+
+/**
+ * Maximises the partial likelihood by Newton's method, halving steps that lose.
+ *
+ * @param copies How many times each subject counts, as in a bootstrap.
+ */
+export function fitCox(design: CoxDesign, copies?: Float64Array, start?: Float64Array): CoxFit {
+  const { spells, scales } = design;
+  return withWorkspace((workspace) => {
+    const sets = riskSets(workspace, design, copies);
+    let beta = scales.map((scale, c) => (start?.[c] ?? 0) * scale);
+    let best = evaluate(sets, beta);
+    requireIdentified(best, spells.names);
+    let step = best.step;
+    const isSmall = (): boolean => step.every((entry) => Math.abs(entry) < TOLERANCE);
+    for (let steps = 0; steps < MAX_STEPS && !isSmall(); steps++) {
+      const next = beta.map((entry, c) => entry + step[c]);
+      const trial = evaluate(sets, next);
+      const floor = best.logLikelihood - 1e-12 * Math.abs(best.logLikelihood);
+      if (trial.singular < 0 && trial.logLikelihood >= floor)
+        [beta, best, step] = [next, trial, trial.step];
+      else step = step.map((entry) => entry / 2);
+    }
+    const { terms, logRisks, shift } = termsAt(workspace, sets, beta);
+    return {
+      coefficients: beta.map((entry, c) => entry / scales[c]),
+      standardErrors: robustErrors(sets, terms, spells.subject).map(
+        (error, c) => error / scales[c],
+      ),
+      logLikelihood: terms.logLikelihood,
+      jumps: terms.jumps.toArray().map((jump) => jump * Math.exp(-shift)),
+      logRisks,
+      converged: best.step.every((entry) => Math.abs(entry) < 1e3 * TOLERANCE),
+    };
+  });
+}
+
+function riskSets(workspace: Workspace, design: CoxDesign, copies?: Float64Array): RiskSets {
+  const { events, subject } = design.spells;
+  const weights = tabulate(subject.length, (i) => copies?.[subject[i]] ?? 1);
+  const counts = new Float64Array(design.times.length);
+  for (let i = 0; i < events.length; i++) if (events[i]) counts[design.end[i] - 1] += weights[i];
+  if (sum(counts) === 0)
+    throw insufficientData("No visit follows a known history, so visits cannot be modelled.");
+  return {
+    x: workspace.matrixFrom(design.x),
+    first: workspace.indicesFrom(design.first),
+    end: workspace.indicesFrom(design.end),
+    events: workspace.vectorFrom(events),
+    weights: workspace.vectorFrom(weights),
+    counts: workspace.vectorFrom(counts),
+  };
+}
+
+/** The terms with `shift` taken off every log-risk, which leaves the likelihood as it is. */
+function termsAt(
+  workspace: Workspace,
+  sets: RiskSets,
+  beta: Float64Array,
+): { terms: CoxTerms; logRisks: Float64Array; shift: number; spread: number } {
+  const logRisks = product(workspace, workspace.vectorFrom(beta), sets.x.T).toArray();
+  const [least, shift] = extent(logRisks);
+  const eta = workspace.vectorFrom(logRisks.map((value) => value - shift));
+  return { terms: coxTerms(workspace, sets, eta), logRisks, shift, spread: shift - least };
+}
+
+interface Evaluation {
+  readonly logLikelihood: number;
+  readonly step: Float64Array;
+  /** The first covariate that adds no information to those before it, or −1. */
+  readonly singular: number;
+}
+
+function evaluate(sets: RiskSets, beta: Float64Array): Evaluation {
+  return withWorkspace((scope) => {
+    const { terms, spread } = termsAt(scope, sets, beta);
+    const { factor, singular } = factorInformation(scope, sets, terms);
+    const ones = scope.vectorFrom(new Float64Array(sets.x.rows).fill(1));
+    const score = product(scope, ones, terms.residuals).reshape(beta.length, 1);
+    const logLikelihood = spread > WIDEST_LOG_RISKS ? -Infinity : terms.logLikelihood;
+    return { logLikelihood, step: solveCholesky(factor, score).toArray(), singular };
+  });
+}
+
+/** The information is Σ expected·xxᵀ over the spells, less Σ events·x̄x̄ᵀ over the times. */
+function factorInformation(
+  workspace: Workspace,
+  { x, counts }: RiskSets,
+  { expected, means }: CoxTerms,
+): { factor: Block; singular: number } {
+  const factor = product(workspace, x.T, scaleRows(copy(workspace, x), expected.toArray()));
+  const totals = factor.diagonal().toArray();
+  addProduct(factor, means.T, scaleRows(copy(workspace, means), counts.toArray()), -1);
+  const failed = factorCholesky(factor);
+  const pivots = factor.diagonal().toArray();
+  const singular = pivots.findIndex(
+    (pivot, c) => c === failed || !(pivot ** 2 > 1e-11 * totals[c]),
+  );
+  return { factor, singular };
+}
+
+function requireIdentified({ singular }: Evaluation, names: readonly string[]): void {
+  if (singular < 0) return;
+  throw insufficientData(
+    `Among the subjects at risk, ${show(names[singular])} is constant or a combination of the ` +
+      "covariates before it, so its effect on visits cannot be estimated. Leave it out.",
+  );
+}
+
+/** The roots of the diagonal of I⁻¹(Σᵢ UᵢUᵢᵀ)I⁻¹, with Uᵢ a subject's score (Lin and Wei, 1989). */
+function robustErrors(sets: RiskSets, terms: CoxTerms, subject: readonly number[]): Float64Array {
+  const p = sets.x.cols;
+  return withWorkspace((scope) => {
+    const scores = scope.zeros(p, subject[subject.length - 1] + 1);
+    const { factor } = factorInformation(scope, sets, terms);
+    const [totals, residuals] = [scores.view(), terms.residuals.view()];
+    for (let k = 0; k < residuals.length; k++)
+      totals[(k % p) * scores.cols + subject[Math.floor(k / p)]] += residuals[k];
+    return rowDots(solveCholesky(factor, scores)).map(Math.sqrt);
+  });
+}
