@@ -18,6 +18,8 @@ export type ErrorCode =
   | "INVALID_MODEL"
   /** A path cannot be read or written. */
   | "FILE_UNAVAILABLE"
+  /** The caller's signal was aborted. */
+  | "CANCELLED"
   /** The host would not compile the WebAssembly module. */
   | "ENGINE_UNAVAILABLE";
 

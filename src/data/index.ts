@@ -13,6 +13,7 @@ export {
 export type { DenseNested, LongNested, NestedInput, RecordNested } from "./nested.js";
 export type { BatchedNested, NestedBatch, Repeatable } from "./nested-batches.js";
 export type { OptionSpec, OptionTable, Rule } from "./options.js";
+export { type Monitor, type Progress, withProgress } from "./progress.js";
 export type { SavedModel } from "./saved.js";
 export type { Id } from "./subjects.js";
 export type { TimesInput } from "./times.js";

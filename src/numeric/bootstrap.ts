@@ -2,6 +2,7 @@
 import { range, sum, tabulate } from "../data/arrays.js";
 import { CovariaError, insufficientData } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
+import { reportProgress } from "../data/progress.js";
 import type { Saved } from "../data/saved.js";
 import { Random } from "./random.js";
 
@@ -38,6 +39,7 @@ export function bootstrap<Result>(
   const results: Result[] = [];
   let cause = "";
   for (let b = 0; b < replicates; b++) {
+    reportProgress("resamples", b, replicates);
     try {
       results.push(statistic(drawResample(units, new Random(seeds.bits()))));
     } catch (error) {

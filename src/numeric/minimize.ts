@@ -2,6 +2,7 @@
 // quasi-Newton method. Scale the variables and the function so that a change of 1 is a large one.
 import { dot, range, tabulate } from "../data/arrays.js";
 import { buildMatrix, type Matrix } from "../data/matrix.js";
+import { reportProgress } from "../data/progress.js";
 import { solvePositive } from "./small-system.js";
 
 /** Bounds may be infinite. */
@@ -63,6 +64,7 @@ export function minimize(
   let { gradient, curvature = unitCurvature(x.length) } = derivativesAt(x);
 
   for (let iterations = 0; iterations < maxIterations; iterations++) {
+    reportProgress("iterations", iterations, maxIterations);
     const direction = newtonDirection(x, gradient, curvature, box);
     const promised = -dot(gradient, direction);
     const size = 1 + Math.abs(value);

@@ -1,5 +1,6 @@
 // Minimises xᵀHx/2 − bᵀx + penalty(x) by accelerated proximal gradients (Beck and Teboulle, 2009),
 // with an adaptive step and the restarts of O'Donoghue and Candès (2015).
+
 import type { Block } from "../../bindings/block.js";
 import {
   addScaled,
@@ -11,6 +12,7 @@ import {
   scale,
 } from "../../bindings/entries.js";
 import { withWorkspace } from "../../bindings/workspace.js";
+import { reportProgress } from "../data/progress.js";
 import type { SymmetricOperator } from "./lanczos.js";
 
 export interface ProximalProblem {
@@ -56,7 +58,7 @@ export function proximalGradient(
     let [step, momentum, iterations, residual] = [0.5, 1, 0, Infinity];
 
     while (iterations < maxIterations && residual > tolerance) {
-      iterations++;
+      reportProgress("iterations", iterations++, maxIterations);
       prox(addScaled(copyInto(next.row(0), ahead.row(0)), ahead.row(1), -step), step);
       setGradient(next);
       addScaled(copyInto(move, next), ahead, -1);

@@ -2,6 +2,7 @@
 import { extent, logGrid } from "../data/arrays.js";
 import { insufficientData } from "../data/errors.js";
 import type { SearchCurve, Tuned, Warning } from "../data/fit.js";
+import { reportProgress } from "../data/progress.js";
 import { formatNumber } from "../data/text.js";
 
 export interface Searched extends Tuned {
@@ -31,8 +32,10 @@ export function searchGrid(
   settings: SearchSettings,
 ): Searched {
   const tried = new Map<number, number>();
+  const most = candidates.length + 2 * (POINTS_PER_REFINEMENT + 1) * (settings.refinements ?? 0);
   const attempt = (candidate: number): void => {
     if (tried.has(candidate)) return;
+    reportProgress("candidates", tried.size, most);
     const value = score(candidate);
     tried.set(candidate, Number.isNaN(value) ? Infinity : value);
   };

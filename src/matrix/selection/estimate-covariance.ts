@@ -151,6 +151,7 @@ function attempt<Result extends object>(work: () => Result): Result | string {
   try {
     return work();
   } catch (error) {
+    if (error instanceof CovariaError && error.code === "CANCELLED") throw error;
     // A RangeError is the host refusing an array. Anything else is a bug, and is not hidden.
     if (error instanceof CovariaError || error instanceof RangeError) return error.message;
     throw error;
