@@ -11,6 +11,8 @@ await build({
   format: "esm",
   platform: "node",
   packages: "external",
+  // Without the type checker's paths, "covaria" is the built package.
+  tsconfigRaw: {},
 });
 const { status } = spawnSync(process.execPath, [...process.execArgv, outfile, ...rest], {
   stdio: "inherit",

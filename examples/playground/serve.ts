@@ -22,6 +22,8 @@ export async function servePlayground(port = 0): Promise<Server> {
     minify: true,
     format: "esm",
     target: "es2022",
+    // Without the type checker's paths, "covaria" is the built package.
+    tsconfigRaw: {},
   });
   return serveFolder(FOLDER, port);
 }

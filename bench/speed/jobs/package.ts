@@ -23,6 +23,7 @@ function bundleSize(): Row {
       minify: true,
       format: "esm",
       write: false,
+      tsconfigRaw: {},
     });
     return gzipSync(outputFiles[0].contents).length / 1000;
   };
