@@ -23,7 +23,7 @@ import { addOuterProduct } from "./products";
  * Replaces each value of a curve by α·(y − origin), or by 0 where it is missing. Adds the results
  * to `sums` and their squares to squares[0]. Lists the missing columns, and returns their number.
  */
-function centreCurve(
+export function centreCurve(
   n: i32,
   y: Doubles,
   origin: Doubles,

@@ -1,5 +1,5 @@
 export { bandForms, bandQuadratic, invertBand } from "./band";
 export { splineDesign } from "./design";
-export { centreCurves, multiplyCyclicBand, sumGaps } from "./gaps";
+export { centreCurve, centreCurves, multiplyCyclicBand, sumGaps } from "./gaps";
 export { addGroupProducts, groupSumsLength } from "./groups";
 export { addSplineGram, evaluateSplines, projectCurves } from "./products";

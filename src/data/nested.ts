@@ -1,5 +1,5 @@
 // Reads the accepted forms of nested curves into one: observations within visits within subjects.
-import { isList, isRecord, range, tabulate } from "./arrays.js";
+import { countLeading, isList, isRecord, range, tabulate } from "./arrays.js";
 import {
   arrangeRows,
   type Curves,
@@ -14,7 +14,7 @@ import {
 } from "./curves.js";
 import { insufficientData, invalidInput } from "./errors.js";
 import { type ArrowTable, isArrowTable, readVector, readWeights } from "./matrix.js";
-import { groupById, type Id } from "./subjects.js";
+import { groupById, type Id, readId } from "./subjects.js";
 import { counted, show } from "./text.js";
 import { readTimes } from "./times.js";
 
@@ -119,9 +119,7 @@ function groupVisits(
 /** The nesting of `count` rows that hold one visit each, and for each visit its row. */
 export function nestRows(id: unknown, visit: unknown, count: number): Nesting & { rows: number[] } {
   const ids = readRowIds(labelColumn(id, "id"), count);
-  const labels = visit === undefined ? numberVisits(ids) : labelColumn(visit, "visit");
-  if (labels.length !== count)
-    throw invalidInput(`visit must hold one entry for each of the ${counted(count, "row")} of y.`);
+  const labels = visit === undefined ? numberVisits(ids) : readRowLabels(visit, count);
   const { visitOf, ...nesting } = groupVisits(ids, labels);
   const rows = nesting.labels.map(() => -1);
   visitOf.forEach((v, row) => {
@@ -132,6 +130,13 @@ export function nestRows(id: unknown, visit: unknown, count: number): Nesting & 
     rows[v] = row;
   });
   return { ...nesting, rows };
+}
+
+/** The visit labels of the rows of dense curves. */
+export function readRowLabels(visit: unknown, count: number): Id[] {
+  if (!isList(visit) || visit.length !== count)
+    throw invalidInput(`visit must hold one entry for each of the ${counted(count, "row")} of y.`);
+  return Array.from(visit, (label, row) => readId(label, row, "visit"));
 }
 
 /** 1, 2, … through each subject's rows. `seen` carries the counts from one batch to the next. */
@@ -168,16 +173,28 @@ export function visitsOf({ visitOffsets }: Nesting, subjects: readonly number[])
   );
 }
 
-/** The listed visits, of which those of one subject have to be neighbours. */
-export function takeVisits(nested: NestedCurves, visits: readonly number[]): NestedCurves {
-  const curves = takeSubjects(nested.curves, visits);
-  const starts = range(visits.length).filter((v) => curves.ids[v] !== curves.ids[v - 1]);
+/** The nesting of the listed visits, of which those of one subject have to be neighbours. */
+export function nestingOfVisits(
+  { ids, visitOffsets, labels }: Nesting,
+  visits: readonly number[],
+): Nesting {
+  const subjects = visits.map((v) => countLeading(visitOffsets, (offset) => offset <= v) - 1);
+  const starts = range(visits.length).filter((k) => subjects[k] !== subjects[k - 1]);
   return {
-    ids: starts.map((v) => curves.ids[v]),
+    ids: starts.map((k) => ids[subjects[k]]),
     visitOffsets: Int32Array.from([...starts, visits.length]),
-    labels: visits.map((v) => nested.labels[v]),
-    curves,
+    labels: visits.map((v) => labels[v]),
   };
+}
+
+/** The listed visits, on the terms of `nestingOfVisits`. */
+export function takeVisits(nested: NestedCurves, visits: readonly number[]): NestedCurves {
+  return { ...nestingOfVisits(nested, visits), curves: takeSubjects(nested.curves, visits) };
+}
+
+/** For each visit, how many observations it has. */
+export function observationsOf({ curves: { offsets } }: NestedCurves): Float64Array {
+  return tabulate(offsets.length - 1, (v) => offsets[v + 1] - offsets[v]);
 }
 
 /** For each subject, how many of its visits count. */

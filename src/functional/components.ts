@@ -82,12 +82,16 @@ export function resolveGrid(
  * The eigenpairs of the operator f ↦ ∫C(·, t)f(t)dt under quadrature weights W: those of W^½CW^½,
  * with φ = W^−½ × eigenvector. Eigenvalues that are not positive are dropped.
  */
-export function decomposeSurface(surface: Block, weights: Float64Array): Eigenpairs {
+export function decomposeSurface(
+  surface: Block,
+  weights: Float64Array,
+  rankOf = positiveRank,
+): Eigenpairs {
   return withWorkspace((scope) => {
     const roots = weights.map(Math.sqrt);
     const weighted = scaleColumns(scaleRows(copy(scope, surface), roots), roots);
     const { values, vectors } = leadingEigen(scope, weighted, weights.length);
-    const rank = positiveRank(values);
+    const rank = rankOf(values);
     const functions = scaleColumns(
       vectors.rowRange(0, rank),
       roots.map((root) => 1 / root),
@@ -99,10 +103,15 @@ export function decomposeSurface(surface: Block, weights: Float64Array): Eigenpa
   });
 }
 
-/** How many of a covariance's descending eigenvalues are positive beyond rounding: at least one. */
-export function positiveRank(values: Float64Array): number {
+/** How many of a covariance's descending eigenvalues are positive beyond rounding. */
+export function countPositive(values: Float64Array): number {
   const tolerance = rankTolerance(Math.max(values[0], -values[values.length - 1]), values.length);
-  const rank = countLeading(values, (value) => value > tolerance);
+  return countLeading(values, (value) => value > tolerance);
+}
+
+/** As `countPositive`, but at least one. */
+export function positiveRank(values: Float64Array): number {
+  const rank = countPositive(values);
   if (rank === 0) {
     throw insufficientData(
       "The estimated covariance has no positive eigenvalue: the curves show no variation beyond noise.",

@@ -42,8 +42,11 @@ export function gramOnGrid(basis: SplineBasis, grid: Float64Array, weights: Floa
 }
 
 /** The eigenpairs with a positive eigenvalue. */
-export function positivePairs({ values, coefficients }: SplineEigensystem): SplineEigensystem {
-  const rank = positiveRank(values);
+export function positivePairs(
+  { values, coefficients }: SplineEigensystem,
+  rankOf = positiveRank,
+): SplineEigensystem {
+  const rank = rankOf(values);
   return {
     values: values.slice(0, rank),
     coefficients: withWorkspace((scope) =>

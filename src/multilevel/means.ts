@@ -1,8 +1,11 @@
 // The fixed part of the model: μ(t), and a shift η(t) for each visit label.
 import { type Curves, takeSubjects } from "../data/curves.js";
-import { type Matrix, rowRange } from "../data/matrix.js";
+import type { Tuning, Warning } from "../data/fit.js";
+import { buildMatrix, type Matrix, rowRange } from "../data/matrix.js";
 import type { NestedCurves } from "../data/nested.js";
+import type { OptionTable } from "../data/options.js";
 import type { Id } from "../data/subjects.js";
+import { show } from "../data/text.js";
 import { interpolate } from "../numeric/quadrature.js";
 
 export interface Means {
@@ -48,4 +51,38 @@ export function subtractMeans(means: Means, { curves, labels }: NestedCurves): C
     for (const v of visits) for (let j = offsets[v]; j < offsets[v + 1]; j++) y[j] -= expected[k++];
   }
   return { ...curves, y };
+}
+
+export interface MeanOptions {
+  /** Whether each visit label shifts the mean by a curve η of its own. Default true. */
+  twoWay?: boolean;
+}
+
+export const meanOptions: OptionTable<MeanOptions> = {
+  twoWay: {
+    accepts: [{ type: "boolean" }],
+    help: "give each visit label its own mean (default true)",
+  },
+};
+
+export interface FittedMeans extends Means {
+  readonly tuning: Tuning;
+  readonly warnings: readonly Warning[];
+}
+
+/** The shifts of the labels as the fields of `Means`. */
+export function stackShifts(
+  shifts: ReadonlyMap<Id, Float64Array>,
+  points: number,
+): Pick<Means, "visitLabels" | "visitShifts"> {
+  const rows = [...shifts.values()];
+  return {
+    visitLabels: [...shifts.keys()],
+    visitShifts: buildMatrix(rows.length, points, (j, g) => rows[j][g]),
+  };
+}
+
+/** The name in `tuning` of the value that smooths a label's shift, such as `shiftLambda[2]`. */
+export function shiftName(kind: string, label: Id): string {
+  return `shift${kind}[${show(label)}]`;
 }

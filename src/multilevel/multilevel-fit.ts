@@ -1,13 +1,16 @@
-import { sum } from "../data/arrays.js";
-import type { Design } from "../data/curves.js";
+import { isList, sum } from "../data/arrays.js";
+import { type Design, takeSubjects } from "../data/curves.js";
+import { invalidInput } from "../data/errors.js";
 import { Fit, type FitParts, type Warning } from "../data/fit.js";
-import type { Matrix } from "../data/matrix.js";
+import { type Matrix, takeRows } from "../data/matrix.js";
 import {
   type NestedCurves,
   type NestedInput,
   type Nesting,
+  nestingOfVisits,
   ownersOf,
   readNested,
+  visitsOf,
 } from "../data/nested.js";
 import { checkOptions } from "../data/options.js";
 import type { Id } from "../data/subjects.js";
@@ -151,6 +154,20 @@ export class MultilevelFit extends Fit {
     return { ids: nested.ids, visits: visitsIn(nested), ...levels, warnings };
   }
 
+  /** The same model with only these of its subjects: curves and bands for a share of a large fit. */
+  forSubjects(ids: ArrayLike<Id>): MultilevelFit {
+    const { parts } = this;
+    const subjects = positionsOfIds(this.ids, ids);
+    const visits = visitsOf(parts.nesting, subjects);
+    return new MultilevelFit({
+      ...parts,
+      between: { ...parts.between, scores: takeRows(parts.between.scores, subjects) },
+      within: { ...parts.within, scores: takeRows(parts.within.scores, visits) },
+      nesting: nestingOfVisits(parts.nesting, visits),
+      design: takeDesign(parts.design, visits),
+    });
+  }
+
   protected state(): object {
     const { reason, grid, weights, mean, visitLabels, visitShifts, noiseVariance } = this;
     const { ids, visitOffsets, labels } = this.parts.nesting;
@@ -207,4 +224,22 @@ export class MultilevelFit extends Fit {
 
 function visitsIn(nesting: Nesting): Visits {
   return { id: ownersOf(nesting), visit: nesting.labels };
+}
+
+function positionsOfIds(known: readonly Id[], wanted: ArrayLike<Id>): number[] {
+  if (!isList(wanted) || wanted.length === 0)
+    throw invalidInput(`forSubjects needs a list of ids, not ${show(wanted)}.`);
+  const positions = new Map(known.map((id, i) => [id, i]));
+  const found = Array.from(new Set(Array.from(wanted)), (id) => {
+    const position = positions.get(id);
+    if (position !== undefined) return position;
+    throw invalidInput(`${show(id)} is not among the fit's ids.`);
+  });
+  return found.sort((a, b) => a - b);
+}
+
+function takeDesign(design: VisitDesign, visits: readonly number[]): VisitDesign {
+  if ("gaps" in design) return { gaps: visits.map((v) => design.gaps[v]) };
+  const { offsets, t } = takeSubjects({ ...design, ids: [], y: design.t, missing: 0 }, visits);
+  return { offsets, t };
 }

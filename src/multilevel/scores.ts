@@ -115,7 +115,8 @@ export function solveNested(
   return { scores, covariances, deviance };
 }
 
-function uploadVisits(
+/** The visits from `first` up to `end`, as the kernels take them. */
+export function uploadVisits(
   workspace: Workspace,
   { offsets, t, y }: Observed,
   first: number,

@@ -2,20 +2,20 @@
 import { extent, linearGrid, range, sum } from "../data/arrays.js";
 import { type Curves, type CurvesInput, readCurves } from "../data/curves.js";
 import type { Fit } from "../data/fit.js";
-import { buildMatrix, columnOf, diagonalOf, type Matrix } from "../data/matrix.js";
-import { type NestedInput, readNested } from "../data/nested.js";
+import { buildMatrix, columnOf, diagonalOf, type Matrix, rowOf } from "../data/matrix.js";
+import { type NestedCurves, type NestedInput, readNested } from "../data/nested.js";
 import type { Id } from "../data/subjects.js";
 import type { FpcaFit } from "../functional/fpca-fit.js";
 import { MultilevelFit } from "../multilevel/multilevel-fit.js";
 import { multiply } from "../numeric/linear.js";
 import { interpolateColumns } from "../numeric/quadrature.js";
-import { line, multiples, panel } from "./chart.js";
+import { line, multiples, panel, zeroLine } from "./chart.js";
 import { componentLines, componentName, firstOf, scorePlot, scree } from "./components.js";
-import { fittedCurves } from "./fitted-curves.js";
+import { fittedCurves, fittedVisits } from "./fitted-curves.js";
 import { edgesAround, heatMap } from "./heat-map.js";
 import { dataWithMean, designPlot } from "./observations.js";
 import type { Setting } from "./setting.js";
-import { COLOURS, DASHES, type Drawing, INK, type Sketch } from "./svg.js";
+import { COLOURS, DASHES, type Drawing, INK, label, type Sketch } from "./svg.js";
 import { thinned, thinningNote } from "./thin.js";
 
 const SURFACE_POINTS = 101;
@@ -55,8 +55,12 @@ export function levelSketches(fit: Fit, setting: Setting): Sketch[] {
   const { grid, mean, ids } = fit as Partial<FpcaFit>;
   if (!(grid instanceof Float64Array && mean instanceof Float64Array)) return [];
   if (mean.length !== grid.length) return [];
-  const hasVisits = fit instanceof MultilevelFit && setting.data !== undefined;
-  const curves = hasVisits ? readNested(setting.data as NestedInput).curves : undefined;
+  const { data } = setting;
+  // Batches may be too many to hold, so their observations are not drawn.
+  const hasVisits =
+    fit instanceof MultilevelFit && data !== undefined && !("batches" in Object(data));
+  const nested = hasVisits ? readNested(data as NestedInput) : undefined;
+  const curves = nested?.curves;
   const levels = Object.entries(fit).flatMap(([level, value]) => {
     const components = componentsIn(value, grid.length);
     if (!components) return [];
@@ -68,9 +72,39 @@ export function levelSketches(fit: Fit, setting: Setting): Sketch[] {
   const perVisit = { ...setting, series: "visit" };
   return [
     meanSketch({ grid, mean }, curves, perVisit),
+    ...(fit instanceof MultilevelFit ? visitSketches(fit, nested, setting) : []),
     ...levels,
     ...designSketches(curves, perVisit),
   ];
+}
+
+function visitSketches(
+  fit: MultilevelFit,
+  nested: NestedCurves | undefined,
+  setting: Setting,
+): Sketch[] {
+  const fitted = sketch("fitted", "Fitted curves", () => fittedVisits(fit, nested, setting));
+  if (fit.visitLabels.length === 0) return [fitted];
+  return [sketch("visit-shifts", "Visit shifts", () => visitShifts(fit, setting)), fitted];
+}
+
+function visitShifts(fit: MultilevelFit, { time, value, size, onAxis }: Setting): Drawing {
+  const { grid, visitLabels } = fit;
+  const key = visitLabels.slice(0, COLOURS.length).map((visit, k) => ({
+    text: label(visit, 14),
+    colour: COLOURS[k],
+    dash: DASHES[k % DASHES.length],
+  }));
+  const lines = key.map((style, k) =>
+    line(...thinned(onAxis(grid), rowOf(fit.visitShifts, k)), style),
+  );
+  const caption = [
+    "How the mean under each visit label differs from the overall mean.",
+    key.length < visitLabels.length &&
+      `The first ${key.length} of ${visitLabels.length} labels are shown.`,
+    thinningNote(grid.length),
+  ];
+  return { ...panel({ x: time, y: value, marks: [zeroLine(), ...lines], key }, size), caption };
 }
 
 function componentsIn(value: unknown, points: number): Components | undefined {

@@ -3,11 +3,13 @@ import * as Plot from "@observablehq/plot";
 import { descendingOrder, extent, isList, range } from "../data/arrays.js";
 import type { Curves } from "../data/curves.js";
 import { invalidOption } from "../data/errors.js";
-import { columnOf, rowOf, takeRows } from "../data/matrix.js";
+import { columnOf, type Matrix, rowOf, takeRows } from "../data/matrix.js";
+import type { NestedCurves } from "../data/nested.js";
 import type { Id } from "../data/subjects.js";
 import { show } from "../data/text.js";
 import type { FpcaFit } from "../functional/fpca-fit.js";
 import { curvesWithBands, type Prediction } from "../functional/prediction.js";
+import type { MultilevelFit } from "../multilevel/multilevel-fit.js";
 import { dots, line, multiples } from "./chart.js";
 import { seriesOf } from "./observations.js";
 import type { Setting } from "./setting.js";
@@ -15,55 +17,116 @@ import { COLOURS, type Drawing, GREY, label } from "./svg.js";
 import { pick, spread } from "./thin.js";
 
 const USUAL_SUBJECTS = 6;
+const USUAL_NESTED = 3;
+const MOST_VISITS = 3;
 const MOST_SUBJECTS = 48;
 const POINTS = 200;
 const BAND = "#c4dff0";
 
-export function fittedCurves(fit: FpcaFit, curves: Curves | undefined, setting: Setting): Drawing {
-  const { time, value, size, onAxis, subjects } = setting;
-  const rows = subjects ? rowsOf(subjects, fit.ids) : typicalRows(fit);
-  const points = spread(fit.grid.length, POINTS);
-  const x = Array.from(onAxis(pick(fit.grid, points)));
-  const mean = pick(fit.mean, points);
-  const { curves: smooth, bands } = bandsOf(fit, rows, points);
-  const observed = rows.map((row) => {
-    const i = curves?.ids[row] === fit.ids[row] ? row : (curves?.ids.indexOf(fit.ids[row]) ?? -1);
-    return curves && i >= 0 ? seriesOf(curves, i) : [new Float64Array(), new Float64Array()];
-  });
+/** One small multiple: a row of a prediction, with what it is set against. */
+interface Panel {
+  readonly heading: string;
+  readonly reference: Float64Array;
+  readonly observed: Float64Array[] | undefined;
+}
 
-  const drawn = [bands.lower.data, bands.upper.data, mean, ...observed.map(([, y]) => y)];
+export function fittedCurves(fit: FpcaFit, curves: Curves | undefined, setting: Setting): Drawing {
+  const { subjects } = setting;
+  const rows = subjects ? rowsOf(subjects, fit.ids) : typicalRows(fit.scores, USUAL_SUBJECTS);
+  const points = spread(fit.grid.length, POINTS);
+  const panels = rows.map((row) => {
+    const i = curves?.ids[row] === fit.ids[row] ? row : (curves?.ids.indexOf(fit.ids[row]) ?? -1);
+    const observed = curves && i >= 0 ? seriesOf(curves, i) : undefined;
+    return { heading: label(fit.ids[row], 18), reference: pick(fit.mean, points), observed };
+  });
+  const sampled =
+    rows.length < fit.ids.length &&
+    !subjects &&
+    `${rows.length} of the ${fit.ids.length} subjects are shown, from low to high first scores.`;
+  return drawPanels(fit.grid, bandsOf(fit, rows, points), panels, ["Mean", sampled], setting);
+}
+
+/** A few subjects' visits, each set against its subject's curve. */
+export function fittedVisits(
+  whole: MultilevelFit,
+  nested: NestedCurves | undefined,
+  setting: Setting,
+): Drawing {
+  const { subjects } = setting;
+  const rows = subjects
+    ? rowsOf(subjects, whole.ids)
+    : typicalRows(whole.between.scores, USUAL_NESTED);
+  const fit = whole.forSubjects(rows.map((row) => whole.ids[row]));
+  const points = spread(fit.grid.length, POINTS);
+  const { curves, bands, visits } = fit.predict(undefined, { times: pick(fit.grid, points) });
+  const shown = rows.flatMap((row) =>
+    range(visits.id.length)
+      .filter((v) => visits.id[v] === whole.ids[row])
+      .slice(0, MOST_VISITS),
+  );
+  const panels = shown.map((v) => {
+    const [id, visit] = [visits.id[v], visits.visit[v]];
+    const i =
+      nested?.labels.findIndex((own, k) => own === visit && nested.curves.ids[k] === id) ?? -1;
+    return {
+      heading: `${label(id, 10)}, ${label(visit, 10)}`,
+      reference: pick(rowOf(fit.fittedSubjects, fit.ids.indexOf(id)), points),
+      observed: nested && i >= 0 ? seriesOf(nested.curves, i) : undefined,
+    };
+  });
+  const [lower, upper] = [bands.lower, bands.upper].map((limits) => takeRows(limits, shown));
+  const prediction = { curves: takeRows(curves, shown), bands: { ...bands, lower, upper } };
+  const sampled = `Headings give the subject and the visit: ${shown.length} of the ${whole.visits.id.length} visits are shown.`;
+  return drawPanels(fit.grid, prediction, panels, ["Subject", sampled], setting);
+}
+
+function drawPanels(
+  grid: Float64Array,
+  { curves: smooth, bands }: Pick<Prediction, "curves" | "bands">,
+  panels: readonly Panel[],
+  [referenceName, note]: [string, string | false],
+  { time, value, size, onAxis }: Setting,
+): Drawing {
+  const x = Array.from(onAxis(pick(grid, spread(grid.length, POINTS))));
+  const observed = panels.map((each) => each.observed ?? [new Float64Array(), new Float64Array()]);
+  const drawn = [
+    bands.lower.data,
+    bands.upper.data,
+    ...panels.map((each) => each.reference),
+    ...observed.map(([, y]) => y),
+  ];
   const domain = extent(drawn.flatMap(extent).filter(Number.isFinite));
   const key = [
     { text: "Fitted", colour: COLOURS[0] },
     { text: "95% band", colour: BAND, thickness: 9 },
-    { text: "Mean", colour: GREY, dash: "4 3", thickness: 1.25 },
+    { text: referenceName, colour: GREY, dash: "4 3", thickness: 1.25 },
   ];
-  const charts = rows.map((row, k) => {
+  const charts = panels.map(({ heading, reference }, k) => {
     const [t, y] = observed[k];
     const kept = spread(t.length, POINTS);
     const marks = [
       Plot.areaY(x, { x, y1: rowOf(bands.lower, k), y2: rowOf(bands.upper, k), fill: BAND }),
-      line(x, mean, key[2]),
+      line(x, reference, key[2]),
       dots(onAxis(pick(t, kept)), pick(y, kept), { r: t.length > 40 ? 1 : 1.9 }),
       line(x, rowOf(smooth, k), key[0]),
     ];
-    return { x: time, y: { ...value, domain }, marks, heading: label(fit.ids[row], 18) };
+    return { x: time, y: { ...value, domain }, marks, heading };
   });
-  const longest = Math.max(fit.grid.length, ...observed.map(([t]) => t.length));
+  const longest = Math.max(grid.length, ...observed.map(([t]) => t.length));
+  const hasData = panels.some((each) => each.observed);
   const caption = [
-    `Fitted curves with pointwise 95% bands${curves ? ", and the observations" : ""}.`,
-    rows.length < fit.ids.length &&
-      !subjects &&
-      `${rows.length} of the ${fit.ids.length} subjects are shown, from low to high first scores.`,
+    `Fitted curves with pointwise 95% bands${hasData ? ", and the observations" : ""}.`,
+    note,
     longest > POINTS && `Each is thinned to ${POINTS} times.`,
   ];
   return { ...multiples(charts, size, key), caption };
 }
 
 /** The subjects at evenly spaced quantiles of the first score. */
-function typicalRows({ scores }: FpcaFit): number[] {
-  const order = descendingOrder(columnOf(scores, 0)).reverse();
-  const count = Math.min(USUAL_SUBJECTS, order.length);
+function typicalRows(scores: Matrix, most: number): number[] {
+  const order =
+    scores.cols > 0 ? descendingOrder(columnOf(scores, 0)).reverse() : range(scores.rows);
+  const count = Math.min(most, order.length);
   return range(count).map((k) => order[Math.floor(((k + 0.5) * order.length) / count)]);
 }
 

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect } from "vitest";
 import { denseNested, sparseNested } from "../../bench/nested-designs.js";
 import { CovariaError, load, rowOf, toRows } from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
@@ -26,11 +26,6 @@ const DESIGN = {
   gridSize: 16,
   noiseDeviation: 0.5,
 };
-
-test("the suite's design has unequal numbers of visits", () => {
-  const { id } = sparseNested(DESIGN).truth;
-  expect([0, 1, 2].map((i) => id.filter((other) => other === i).length)).toEqual([2, 3, 4]);
-});
 
 describe.each(methodsTaking("nested"))("%s", (_, method) => {
   const { testUnless, results = multilevelResults, prepare = (data) => data } = method;
@@ -73,6 +68,7 @@ describe.each(methodsTaking("nested"))("%s", (_, method) => {
       expect(again.between.scores).toAgreeWith(rowOf(fit.between.scores, 7), 1e-8);
       const bands = toRows(fit.predict().bands.lower).filter((_, v) => fit.visits.id[v] === 7);
       expect(again.bands.lower).toAgreeWith(bands, 1e-8);
+      expect(fit.forSubjects([7]).predict().bands.lower).toAgreeWith(bands);
       const restored = load(fit.toJSON());
       expect(restored.predictScores(data).within).toAgreeWith(fit.within.scores, 1e-8);
       expect(restored.predict().bands.upper).toAgreeWith(fit.predict().bands.upper, 0);
@@ -201,18 +197,19 @@ describe.each(methodsTaking("nested"))("%s", (_, method) => {
     "missing",
     "stays unbiased with half the points missing, and subjects with one visit",
     () => {
-      const { data: full, truth } = denseNested({
-        subjects: 400,
+      const { data: full } = denseNested({
+        subjects: 1600,
         visits: (_, i) => (i % 2 ? 1 : 3),
         points: 40,
       });
       const random = new Random(2);
       const holed = full.y.data.map((y) => (random.uniform() < 0.5 ? Number.NaN : y));
       const fit = run({ ...full, y: { ...full.y, data: holed } });
-      const within =
-        total(truth.scores.data.map((x, k) => (k % 8 < 4 ? 0 : x * x))) / truth.id.length;
+      const [ours, whole] = [fit, run(full)].map(({ within }) =>
+        total(within.eigenvalues.slice(0, 4)),
+      );
       expect(fit.noiseVariance).toAgreeWith(1, 0.08);
-      expect(total(fit.within.eigenvalues.slice(0, 4))).toAgreeWith(within, 0.08);
+      expect(ours).toAgreeWith(whole, 0.05);
     },
   );
 

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { DOMParser } from "linkedom";
 import { describe, expect, test } from "vitest";
 import { autoregressiveRows, denseCurves, sparseCurves } from "../../bench/designs.js";
+import { denseNested } from "../../bench/nested-designs.js";
 import { range } from "../../src/data/arrays.js";
 import { readCurves } from "../../src/data/curves.js";
 import * as covaria from "../../src/index.js";
@@ -78,6 +79,28 @@ describe("which plots apply", () => {
     const fit = new NestedFit({ method: "nested", tuning: {}, warnings: [] });
     expect(namesOf(fit).slice(0, 3)).toEqual(["mean", "between-eigenfunctions", "between-modes"]);
     expectSound(plots(fit));
+  });
+
+  test("nested curves, from batches and with an empty level too", () => {
+    const { data } = denseNested({ subjects: 8, visits: 2, points: 20 });
+    const fit = covaria.mfpca(data);
+    expect(namesOf(fit).slice(0, 4)).toEqual([
+      "mean",
+      "visit-shifts",
+      "fitted",
+      "between-eigenfunctions",
+    ]);
+    expect(texts(plot(fit, "fitted", { data, subjects: [5] }))).toEqual(
+      expect.arrayContaining(["5, 1", "5, 2"]),
+    );
+    expect(namesOf(fit, { data: { batches: [data] } })).toEqual(namesOf(fit));
+    const y = covaria.toRows(data.y).flatMap((row) => [row, row.map((x) => -x)]);
+    const mirrored = covaria.mfpca(
+      { id: y.map((_, v) => v >> 1), y },
+      { twoWay: false, lambda: 1 },
+    );
+    expect(mirrored.between.scores.cols).toBe(0);
+    expectSound(plots(mirrored).slice(0, 3));
   });
 
   test("a restored fit gives the same report", () => {

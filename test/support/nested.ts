@@ -1,4 +1,5 @@
 // The mixed model of one subject, written out in full.
+import { eigh, toRows } from "../../src/index.js";
 import { apply, build, diag, dot, eye, inverse, logDet, matmul, plus, transpose } from "./dense.js";
 
 /** Each visit has designs f and q, a row for each residual in r. The result orders (ξ, ζ₁, ζ₂, …). */
@@ -21,4 +22,14 @@ export function denseBlup(visits, between, within, noiseVariance) {
     deviance: logDet(sigma) + dot(r, apply(precision, r)),
     precision,
   };
+}
+
+/** A surface on a grid, without the negative eigenvalues of its operator under these weights. */
+export function positivePart(surface, weights) {
+  const scaledBy = (a, power) =>
+    a.map((row, s) => row.map((x, t) => x * (weights[s] * weights[t]) ** power));
+  const symmetric = surface.map((row, s) => row.map((x, t) => (x + surface[t][s]) / 2));
+  const { values, vectors } = eigh(scaledBy(symmetric, 0.5));
+  const u = toRows(vectors);
+  return scaledBy(matmul(u, diag(values.map((value) => Math.max(value, 0))), transpose(u)), -0.5);
 }

@@ -35,7 +35,15 @@ export function requireCurves(compressor: Compressor): void {
   }
 }
 
-export function gapWarnings({ grid, gaps, counts }: Compressor): Warning[] {
+export function gapWarnings({
+  grid,
+  gaps,
+  counts,
+}: {
+  grid: Float64Array;
+  gaps: readonly Int32Array[];
+  counts: Float64Array;
+}): Warning[] {
   const used = sum(counts);
   const missing = gaps.length * grid.length - used;
   const empty = gaps.filter((list) => list.length === grid.length).length;

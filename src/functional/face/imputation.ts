@@ -81,7 +81,7 @@ export function fitThroughGaps(
 }
 
 /** Under this prior a prediction is the curve's own penalised spline, fading to the mean. */
-function startingPrior(workspace: Workspace, smoother: GridSmoother): Prior {
+export function startingPrior(workspace: Workspace, smoother: GridSmoother): Prior {
   const { roughness, transform } = smoother;
   const halving = roughness[roughness.length >> 1] || 1;
   return priorOf(

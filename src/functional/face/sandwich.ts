@@ -20,7 +20,7 @@ import { multiply } from "../../numeric/linear.js";
 import { searchGrid } from "../../numeric/search.js";
 import { denseToBand } from "../../smoothing/spline/bands.js";
 import { designAt, gramBand, type SplineBasis } from "../../smoothing/spline/basis.js";
-import { curvePenalty } from "../../smoothing/spline/curve.js";
+import { curvePenalty, type PenaltyOptions } from "../../smoothing/spline/curve.js";
 import {
   type Diagonalised,
   diagonalise,
@@ -51,7 +51,7 @@ export function gridSmoother(
   workspace: Workspace,
   basis: SplineBasis,
   { grid, weights }: { readonly grid: Float64Array; readonly weights: Float64Array },
-  options: FaceOptions,
+  options: PenaltyOptions,
 ): GridSmoother {
   const design = designAt(workspace, basis, grid);
   const system = diagonalise(gramBand(basis, design), curvePenalty(basis, options));
@@ -114,6 +114,26 @@ export function smoothCovariance(
   conventions: Conventions,
   settled?: Tuned,
 ): FaceModel {
+  const { smoothed, ...chosen } = smoothScatter(smoother, sums, options, conventions, settled);
+  const filled = sums.observations / (sums.count * smoother.points);
+  const signal = options.denoise
+    ? withoutNoise(smoother, smoothed, chosen.lambda.value, chosen.noiseVariance * filled)
+    : smoothed;
+  return { ...positivePairs(eigenOfSmoothed(smoother, signal)), ...chosen };
+}
+
+export interface SmoothedScatter extends Pick<FaceModel, "lambda" | "noiseVariance"> {
+  /** AᵀK̃A */
+  readonly smoothed: Matrix;
+}
+
+export function smoothScatter(
+  smoother: GridSmoother,
+  sums: CurveSums,
+  options: Pick<FaceOptions, "lambda" | "alpha">,
+  conventions: Conventions,
+  settled?: Tuned,
+): SmoothedScatter {
   return withWorkspace((scope) => {
     const transform = scope.matrixFrom(smoother.transform);
     const rotate = (a: Block): Block =>
@@ -133,23 +153,25 @@ export function smoothCovariance(
         ? (sums.squares - summarise(smoother, energy, lambda.value).explained) / spare
         : meanSquare - sum(smoothed.diagonal().toArray()) / smoother.points;
     const noiseVariance = Math.max(estimate, NOISE_FLOOR * meanSquare);
-    if (options.denoise) {
-      const filled = sums.observations / (sums.count * smoother.points);
-      addToDiagonal(
-        smoothed,
-        d.map((gain) => -noiseVariance * filled * gain ** 2),
-      );
-    }
-    const { values, coefficients } = positivePairs(
-      surfaceEigen(smoothed.toMatrix(), smoother.metric),
-    );
-    return {
-      values,
-      coefficients: multiply(smoother.transform, coefficients),
-      lambda,
-      noiseVariance,
-    };
+    return { smoothed: smoothed.toMatrix(), lambda, noiseVariance };
   });
+}
+
+/** K̃ − σ²S² */
+export function withoutNoise(
+  smoother: GridSmoother,
+  smoothed: Matrix,
+  lambda: number,
+  variance: number,
+): Matrix {
+  const shares = gains(smoother, lambda).map((gain) => -variance * gain ** 2);
+  return withWorkspace((scope) => addToDiagonal(scope.matrixFrom(smoothed), shares).toMatrix());
+}
+
+/** Every eigenpair of a smoothed covariance, with the eigenfunctions as B-spline coefficients. */
+export function eigenOfSmoothed(smoother: GridSmoother, smoothed: Matrix): SplineEigensystem {
+  const { values, coefficients } = surfaceEigen(smoothed, smoother.metric);
+  return { values, coefficients: multiply(smoother.transform, coefficients) };
 }
 
 /** Pooled GCV: the curves' residuals together, against the values that a curve has on average. */

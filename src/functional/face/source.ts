@@ -50,11 +50,11 @@ export function readGridSource(input: CurvesInput | BatchedCurves): GridSource {
   const { t, batches } = (isRecord(input) ? input : {}) as Record<string, unknown>;
   const times = t as TimesInput | undefined;
   if (batches !== undefined) return { t: times, batches: readBatches(batches), warnings: [] };
-  if (!isDenseInput(input)) return fromLong(readCurves(input as CurvesInput));
+  if (!isDenseInput(input)) return placeOnGrid(readCurves(input as CurvesInput));
   const rows = readBatch(input as DenseCurves, "y");
   const repeats = distinct(readColumnTimes(times, rows.cols).toSorted()).length < rows.cols;
   return repeats
-    ? fromLong(readCurves(input as DenseCurves))
+    ? placeOnGrid(readCurves(input as DenseCurves))
     : { t: times, batches: [rows], warnings: [] };
 }
 
@@ -98,7 +98,7 @@ function lazyRows(rows: readonly ArrayLike<number>[], name: string): Rows {
 }
 
 /** The grid is the distinct times. A subject's values at one time are averaged. */
-function fromLong(curves: Curves): GridSource {
+export function placeOnGrid(curves: Curves): GridSource {
   const { ids, offsets, t, y } = curves;
   if (curves.weights) throw invalidInput("face takes no weights. `sparseFace` and `pace` do.");
   if (t.length === 0) throw insufficientData("Every value is missing.");

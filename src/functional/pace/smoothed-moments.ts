@@ -58,7 +58,7 @@ export function smoothedMoments(curves: Curves, plan: Plan): CurveMoments {
     const surface = smoothPairs("covariance", { left: axis, right: axis }, window);
 
     // 3. The noise: what the squared residuals have beyond the surface's diagonal.
-    const noise = plan.options.noiseVariance ? undefined : estimateNoise(residuals, h, plan);
+    const noise = plan.options.noiseVariance ? undefined : noiseFromRidge(residuals, h, plan);
 
     return {
       mean: mean.table,
@@ -102,10 +102,11 @@ function removeMean(
   });
 }
 
-function estimateNoise(
+/** The smoothed squares less the surface's diagonal, in the square of the residuals' unit. */
+export function noiseFromRidge(
   residuals: Observations,
   bandwidth: number,
-  { conventions, kernel, grid }: Plan,
+  { conventions, kernel, grid }: Pick<Plan, "conventions" | "kernel" | "grid">,
 ): { variance: number; warnings: Warning[] } {
   const { origin, span, curves, y } = residuals;
   const nodes = conventions.noiseNodes(grid, origin, span);

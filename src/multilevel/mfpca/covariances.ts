@@ -1,0 +1,166 @@
+// Steps 3 to 5: FACE on the visits, FACE on their deviations from the subject's mean, and the difference.
+import type { Block } from "../../../bindings/block.js";
+import { copy, copyInto, rowDots, scaleRows } from "../../../bindings/entries.js";
+import { centreWithinSubjects } from "../../../bindings/multilevel.js";
+import { product, symmetricProduct } from "../../../bindings/products.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
+import { dot, sum } from "../../data/arrays.js";
+import { given, type Tuned } from "../../data/fit.js";
+import { countPositive } from "../../functional/components.js";
+import {
+  eigenOfSmoothed,
+  type GridSmoother,
+  type SmoothedScatter,
+  smoothScatter,
+  withoutNoise,
+} from "../../functional/face/sandwich.js";
+import { positivePairs } from "../../functional/spline-fit.js";
+import type { SplineEigensystem } from "../../smoothing/spline/surface.js";
+import type { Levels } from "../scores.js";
+import type { CompressedVisits } from "./compress.js";
+import type { MfpcaOptions, NestedConventions } from "./options.js";
+import { lambdaByRisk } from "./risk.js";
+
+/** One of something for each of the two covariances that are smoothed. */
+export interface Parts<T> {
+  readonly total: T;
+  readonly within: T;
+}
+
+/** The visits with predictions in their gaps. */
+export interface Completed extends Pick<CompressedVisits, "projections" | "squares"> {
+  /** What the two scatters lack, because predictions vary less than values do. */
+  readonly uncertainty?: Parts<Block>;
+}
+
+export interface Problem {
+  readonly smoother: GridSmoother;
+  readonly visits: CompressedVisits;
+  readonly options: MfpcaOptions;
+  readonly conventions: NestedConventions;
+}
+
+/** How a pass finds its λ. With neither field, it takes GCV's. */
+export interface Tuner {
+  /** σ², which lets it follow the options. */
+  readonly noiseVariance?: number;
+  /** What an earlier pass chose. */
+  readonly settled?: Parts<Tuned>;
+}
+
+export function smoothParts(
+  problem: Problem,
+  completed: Completed,
+  { noiseVariance, settled }: Tuner = {},
+): Parts<SmoothedScatter> {
+  const { smoother, visits, options, conventions } = problem;
+  const { weights, visitOffsets, observations } = visits;
+  const { lambda, alpha = conventions.alpha } = options;
+  const counts = { observedSquares: sum(visits.squares), observations, count: weights.count };
+  return withWorkspace((scope) => {
+    const smooth = (
+      part: keyof Parts<unknown>,
+      rows: Block,
+      squares: number,
+      chosen?: Tuned,
+    ): SmoothedScatter => {
+      const scatter = symmetricProduct(scope, rows.T, rows);
+      const sums = { ...counts, scatter, squares, uncertainty: completed.uncertainty?.[part] };
+      const at = (tuned: Tuned): SmoothedScatter =>
+        smoothScatter(smoother, sums, {}, conventions.face, tuned);
+      const rule = noiseVariance === undefined ? "gcv" : ruleFor(part, options, conventions);
+      if (chosen || typeof rule === "number") return at(chosen ?? given(rule as number));
+      const byGcv = smoothScatter(smoother, sums, { alpha }, conventions.face);
+      if (rule === "gcv") return byGcv;
+      const independent =
+        part === "total" ? weights.count : sum(weights.siblings.map((j) => j && 1 - 1 / j));
+      const byRisk = lambdaByRisk(
+        smoother,
+        at(given(0)).smoothed,
+        independent,
+        noiseVariance as number,
+      );
+      // Components that are smoother than single curves need could not reproduce those curves.
+      return byRisk.value < byGcv.lambda.value ? at(byRisk) : byGcv;
+    };
+    const rows = scaleRows(copy(scope, completed.projections), weights.total.map(Math.sqrt));
+    const total = smooth("total", rows, dot(weights.total, completed.squares), settled?.total);
+    centreWithinSubjects(
+      copyInto(rows, completed.projections),
+      visitOffsets,
+      weights.within.map(Math.sqrt),
+    );
+    // The pass that only serves the noise variance needs no λ of its own here.
+    const isShared = lambda === "shared" || noiseVariance === undefined;
+    const chosen = isShared ? { value: total.lambda.value, rule: "shared" } : settled?.within;
+    return {
+      total,
+      within: smooth("within", rows, chosen ? 0 : withinSquares(problem, completed), chosen),
+    };
+  });
+}
+
+/** The risk that `"risk"` estimates is that of a denoised covariance, and `alpha` belongs to GCV. */
+function ruleFor(
+  part: keyof Parts<unknown>,
+  options: MfpcaOptions,
+  conventions: NestedConventions,
+): number | "gcv" | "risk" {
+  const { lambda, alpha, denoise = conventions.denoise } = options;
+  const rule = typeof lambda === "object" ? lambda[part] : lambda;
+  if (rule !== undefined && rule !== "shared") return rule;
+  return denoise && alpha === undefined ? "risk" : "gcv";
+}
+
+/**
+ * The weighted Σ‖yⱼ − ȳ‖² that GCV needs. Its part within the splines' span follows from Bᵀy. The part
+ * outside is (1 − 1/J)·Σ‖oⱼ‖² − Σ oⱼᵀoₖ/J over j ≠ k, where a pair that has a gap counts as orthogonal.
+ */
+function withinSquares({ smoother, visits }: Problem, completed: Completed): number {
+  const { weights, visitOffsets, gapGrams, squaredSums } = visits;
+  const isComplete = Float64Array.from(gapGrams, (gram) => Number(!gram));
+  const [inside, spread, completeSpread] = withWorkspace((scope) => {
+    const coordinates = product(scope, completed.projections, scope.matrixFrom(smoother.transform));
+    const spreadOver = (factors: Float64Array): Float64Array =>
+      withWorkspace((inner) =>
+        rowDots(centreWithinSubjects(copy(inner, coordinates), visitOffsets, factors)),
+      );
+    return [
+      rowDots(coordinates),
+      spreadOver(weights.within.map(Math.sqrt)),
+      spreadOver(isComplete),
+    ];
+  });
+  let total = sum(spread);
+  for (let i = 0; i < squaredSums.length; i++) {
+    let [complete, insideSum, outsideComplete, share] = [0, 0, 0, 0];
+    for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++) {
+      if (weights.within[v] === 0) continue;
+      const outside = completed.squares[v] - inside[v];
+      share = weights.within[v] / weights.siblings[v];
+      total += (weights.within[v] - share) * outside;
+      complete += isComplete[v];
+      outsideComplete += isComplete[v] * outside;
+      insideSum += isComplete[v] * (inside[v] - completeSpread[v]);
+    }
+    // ‖Σaⱼ‖² = J·Σ(‖aⱼ‖² − ‖aⱼ − ā‖²), for the coordinates a within the span.
+    total -= share * (squaredSums[i] - complete * insideSum - outsideComplete);
+  }
+  return total;
+}
+
+/** The positive eigenpairs of K_T − K_W and of K_W, each less the share of this much noise. */
+export function levelPairs(
+  smoother: GridSmoother,
+  parts: Parts<SmoothedScatter>,
+  noiseVariance: number,
+): Levels<SplineEigensystem> {
+  const [total, within] = [parts.total, parts.within].map(({ smoothed, lambda }) =>
+    withoutNoise(smoother, smoothed, lambda.value, noiseVariance),
+  );
+  const between = { ...total, data: total.data.map((value, k) => value - within.data[k]) };
+  return {
+    between: positivePairs(eigenOfSmoothed(smoother, between), countPositive),
+    within: positivePairs(eigenOfSmoothed(smoother, within), countPositive),
+  };
+}

@@ -1,0 +1,40 @@
+// Step 2: how much each visit counts.
+import { sum } from "../../data/arrays.js";
+import { countVisits, subjectOfVisits } from "../../data/nested.js";
+import type { MfpcaOptions } from "./options.js";
+import type { Survey } from "./survey.js";
+
+/** Each list has an entry for each visit, which is 0 for one without a value. */
+export interface VisitWeights {
+  /** n: the visits that have a value. */
+  readonly count: number;
+  /** Jᵢ: how many of them the visit's subject has. */
+  readonly siblings: Float64Array;
+  /** n·wᵢ, on the visit's curve in the total covariance. */
+  readonly total: Float64Array;
+  /** n·vᵢ·Jᵢ, on its deviation from the subject's mean in the within-subject covariance. */
+  readonly within: Float64Array;
+}
+
+/** The weights satisfy ΣJᵢwᵢ = 1 and ΣJᵢ(Jᵢ − 1)vᵢ = 1. */
+export function weighVisits(
+  { nesting, observations }: Survey,
+  { weighting = "visit" }: MfpcaOptions,
+): VisitWeights {
+  const visits = countVisits(nesting, (v) => observations[v] > 0);
+  const [count, pairs] = [sum(visits), sum(visits.map((j) => j * (j - 1)))];
+  const [subjects, repeated] = [0, 1].map((least) => visits.filter((j) => j > least).length);
+  const siblings = Float64Array.from(
+    subjectOfVisits(nesting),
+    (i, v) => observations[v] && visits[i],
+  );
+  const isByVisit = weighting === "visit";
+  return {
+    count,
+    siblings,
+    total: siblings.map((j) => j && (isByVisit ? 1 : count / (subjects * j))),
+    within: siblings.map((j) =>
+      j < 2 ? 0 : count * (isByVisit ? j / pairs : 1 / (repeated * (j - 1))),
+    ),
+  };
+}
