@@ -16,6 +16,9 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
     packages: "external",
     outdir: "dist",
     splitting: true,
+    // Node parses less, and all of it ASCII, at each start. The names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 120,
   };
   // The entries share chunks, so that they share one engine and one copy of each class.
   const { metafile } = await build({

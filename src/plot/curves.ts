@@ -18,7 +18,7 @@ import type { Setting } from "./setting.js";
 import { COLOURS, DASHES, type Drawing, INK, label, type Sketch } from "./svg.js";
 import { thinned, thinningNote } from "./thin.js";
 
-const SURFACE_POINTS = 101;
+const SURFACE_POINTS = 81;
 /** On a longer grid the whole covariance is not formed. */
 const LONGEST_SURFACE = 1500;
 const MOST_MODES = 4;
