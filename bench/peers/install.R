@@ -2,6 +2,8 @@
 versions <- c(fdapace = "0.6.0", CondReg = "0.20", cernn = "0.1")
 versions["RiskPortfolios"] <- "2.1.8"
 versions["face"] <- "0.1-8"
+versions["nanoparquet"] <- "0.5.2"
+versions["nanoarrow"] <- "0.9.0"
 versions["loon.data"] <- "0.1.4"
 
 repository <- getOption("repos")[[1]]

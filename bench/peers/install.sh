@@ -15,4 +15,6 @@ as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recom
 
 as_root apt-get install -y --no-install-recommends r-cran-nloptr r-cran-quadprog
 
+as_root apt-get install -y --no-install-recommends python3-pandas python3-openpyxl python3-lz4
+
 as_root Rscript install.R

@@ -30,7 +30,7 @@ export async function readCsv(source: Texts, table: Table): Promise<void> {
   const grid = new Grid(table);
   let [line, rest] = [1, ""];
   for await (const piece of texts) {
-    const text = rest + withoutPadding(piece, delimiter);
+    const text = withoutPadding(rest + piece, delimiter);
     const { data, errors, meta } = parse(text, delimiter);
     const hasQuotes = text.includes('"');
     for (const [i, cells] of data.entries()) {
@@ -83,7 +83,9 @@ function findDelimiter(sample: string, parse: Parse): string {
 function withoutPadding(text: string, delimiter: string): string {
   if (delimiter === " ")
     return text.replace(/("[^"\n]*")| +/g, (_, quoted) => quoted ?? " ").replace(/^ | $/gm, "");
-  return text.replaceAll(`${delimiter} "`, `${delimiter}"`);
+  if (!text.includes(' "')) return text;
+  const start = `^|\\u{${delimiter.charCodeAt(0).toString(16)}}`;
+  return text.replace(new RegExp(`(${start}) *("[^"]*(?:""[^"]*)*)`, "gmu"), "$1$2");
 }
 
 function badQuote(text: string, index: number, line: number, delimiter: string): Error {

@@ -6,6 +6,7 @@ import { idRank, speaksOfTime, timeRank, valueRank } from "../table/names.js";
 import { nameList } from "../table/table.js";
 import { holdsDates } from "../table/times.js";
 import type { LayoutOptions } from "../types.js";
+import { splitsIntoCurves } from "./long.js";
 import type { Arranged, Sheet } from "./sheet.js";
 import { seriesOf, timeColumn } from "./wide.js";
 
@@ -70,10 +71,13 @@ function guessLayout(sheet: Sheet): Layout {
   const [series] = seriesOf(sheet);
   const count = series?.columns.length ?? 0;
   const axis =
-    !sheet.isNested && options.id === undefined && !has(idRank) && measured > 3
+    !sheet.isNested && options.id === undefined && !has(idRank) && measured >= 3
       ? timeColumn(sheet)
       : undefined;
-  if (axis && !has(valueRank)) {
+  // Long data at irregular times have no repeated time either, but they do have repeated ids.
+  const mayBeLong =
+    axis && count <= measured / 2 && columns.some((column) => splitsIntoCurves(column, axis));
+  if (axis && !mayBeLong && !has(valueRank)) {
     if (options.time !== undefined || count <= measured / 2) return "transposed";
     if (speaksOfTime(series.stem) || (series.stem === "" && holdsDates(axis))) return "wide";
     if (series.stem !== "" && !holdsDates(axis)) return "transposed";

@@ -111,14 +111,16 @@ function findRoles(
     (role) => `--${role}${doubts[role] ? ` (one of ${nameList(doubts[role])})` : ""}`,
   );
   const wide =
-    given.length === 0 && !options.layout ? " For a curve in each row, give --layout wide." : "";
+    given.length === 0 && !options.layout
+      ? " For a curve in each row or in each column, give --layout wide or transposed."
+      : "";
   throw invalidInput(
     `It is not clear which column is which among ${nameList(sheet.table.columns, 12)}. Give ${asks.join(" and ")}.${wide}`,
   );
 }
 
 /** Whether the column's values repeat, but hardly ever at the same time. */
-function splitsIntoCurves(column: Column, time: Column, visit?: Column): boolean {
+export function splitsIntoCurves(column: Column, time: Column, visit?: Column): boolean {
   if (column.counts[Kind.missing] > 0 || holdsDates(column) || !holdsIntegers(column)) return false;
   const rows = Math.min(column.length, SAMPLE_ROWS);
   const subjects = combinations([column]);

@@ -44,7 +44,7 @@ export function findStart(table: Table, rows: readonly Row[]): Start {
   const variety = range(body).map((i) => (kinds[i].some(isValue) ? 0 : varietyOf(rows[i])));
   const best = variety.indexOf(Math.max(...variety));
   const numeric = numericColumns(kinds.slice(body + 1));
-  if (best >= 0 && variety[best] > width / 2) {
+  if (best >= 0 && (variety[best] > width / 2 || (variety[best] > 0 && filled[best] >= width))) {
     const isUnits = (row: Kinds): boolean => !row.some(isValue) && hasTextIn(row, numeric);
     const first = kinds.findIndex((row, i) => i > best && !isUnits(row));
     // A full row of mixed names, such as id, 1, 2, 3, outranks a narrower line of text.
