@@ -7,7 +7,8 @@ export { sortScratch, sortScratch, sortWithOrder, sortWithOrder } from "./core/s
 export * from "./decompose/index";
 export * from "./decompose/index";
 export * from "./longitudinal/index";
-export { sumDeviations } from "./moments/mean";
+export * from "./masked/index";
+export { sumDeviations, sumDeviations, sumDeviations } from "./moments/mean";
 export * from "./multilevel/index";
 export * from "./optimize/index";
 export * from "./rkhs/index";

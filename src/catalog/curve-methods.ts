@@ -19,6 +19,9 @@ import { snippetsOptions } from "../functional/snippets/options.js";
 import { snippets } from "../functional/snippets/snippets.js";
 import { sparseFaceOptions } from "../functional/sparse-face/options.js";
 import { sparseFace } from "../functional/sparse-face/sparse-face.js";
+import { sparsifiedOptions } from "../functional/sparsified/options.js";
+import { sparsifiedCovariance } from "../functional/sparsified/sparsified-covariance.js";
+import { SparsifiedFit } from "../functional/sparsified/sparsified-fit.js";
 import { SplineFpcaFit } from "../functional/spline-fit.js";
 import type { Method } from "./method.js";
 
@@ -96,5 +99,13 @@ export const curveMethods: readonly Method[] = [
     options: informativeOptions,
     fit: informativeFpca,
     revive: (saved) => InformativeFit.revive(saved),
+  },
+  {
+    name: "sparsifiedCovariance",
+    summary: "principal components of curves that are masked or compressed before sending",
+    input: "curves",
+    options: sparsifiedOptions,
+    fit: sparsifiedCovariance,
+    revive: (saved) => SparsifiedFit.revive(saved),
   },
 ];

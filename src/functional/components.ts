@@ -1,7 +1,9 @@
 // From a covariance surface to principal components, and how many of them to keep.
+
 import type { Block } from "../../bindings/block.js";
+import { symmetricEigen } from "../../bindings/eigen.js";
 import { copy, orientRows, scaleColumns, scaleRows, transposed } from "../../bindings/entries.js";
-import { symmetricProduct } from "../../bindings/products.js";
+import { product, symmetricProduct } from "../../bindings/products.js";
 import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
 import { countLeading, extent, linearGrid, prefixSums, range } from "../data/arrays.js";
 import { insufficientData, invalidOption } from "../data/errors.js";
@@ -100,6 +102,27 @@ export function decomposeSurface(
       eigenvalues: values.slice(0, rank),
       eigenfunctions: transposed(scope, orientRows(functions)).toMatrix(),
     };
+  });
+}
+
+/** Going through FᵀWF loses the eigenfunctions whose eigenvalues are below this share of the first. */
+const SMALLEST_RESOLVED = 1e-12;
+
+/** The same for C = FFᵀ with few columns in F: if FᵀWFe = λe, then φ = Fe/√λ. */
+export function decomposeFactor(loadings: Block, weights: Float64Array): Eigenpairs {
+  return withWorkspace((scope) => {
+    const weighted = scaleColumns(transposed(scope, loadings), weights.map(Math.sqrt));
+    const { values, vectors } = symmetricEigen(
+      scope,
+      symmetricProduct(scope, weighted, weighted.T),
+    );
+    const rank = countLeading(values, (value) => value > SMALLEST_RESOLVED * values[0]);
+    const eigenvalues = values.slice(0, rank);
+    const rows = scaleRows(
+      product(scope, vectors.rowRange(0, rank), loadings.T),
+      eigenvalues.map((value) => 1 / Math.sqrt(value)),
+    );
+    return { eigenvalues, eigenfunctions: transposed(scope, orientRows(rows)).toMatrix() };
   });
 }
 

@@ -40,4 +40,14 @@ export type { NoiseOptions, NoiseSettings, SnippetsOptions } from "./snippets/op
 export { snippets } from "./snippets/snippets.js";
 export type { SparseFaceOptions } from "./sparse-face/options.js";
 export { sparseFace } from "./sparse-face/sparse-face.js";
+export { SparsifiedMoments } from "./sparsified/accumulator.js";
+export type {
+  EncodingOptions,
+  EstimationOptions,
+  SparsifiedOptions,
+} from "./sparsified/options.js";
+export { maskingError } from "./sparsified/scaling.js";
+export { type SparsifiedInput, sparsifiedCovariance } from "./sparsified/sparsified-covariance.js";
+export { SparsifiedFit } from "./sparsified/sparsified-fit.js";
+export { type SparsifiedMessage, Sparsifier } from "./sparsified/sparsifier.js";
 export { SplineFpcaFit } from "./spline-fit.js";

@@ -1,16 +1,9 @@
 // The estimate as its eigenfunctions, which are combinations of the kernel and so need no grid.
-import { symmetricEigen } from "../../../bindings/eigen.js";
-import {
-  orientRows,
-  scaleColumns,
-  scaleRows,
-  selectColumns,
-  transposed,
-} from "../../../bindings/entries.js";
+import { orientRows, scaleColumns, selectColumns, transposed } from "../../../bindings/entries.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
 import { unpackSymmetric } from "../../../bindings/rkhs.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { countLeading, extent, linearGrid, range } from "../../data/arrays.js";
+import { extent, linearGrid, range } from "../../data/arrays.js";
 import type { Matrix } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import { gaussLegendre } from "../../numeric/gauss-legendre.js";
@@ -18,7 +11,7 @@ import { multiply } from "../../numeric/linear.js";
 import { interpolateColumns } from "../../numeric/quadrature.js";
 import { denseToBand } from "../../smoothing/spline/bands.js";
 import { surfaceEigen } from "../../smoothing/spline/surface.js";
-import { type Eigenpairs, positiveRank } from "../components.js";
+import { decomposeFactor, type Eigenpairs, positiveRank } from "../components.js";
 import type { Features } from "./features.js";
 import {
   KERNEL_NAMES,
@@ -80,7 +73,7 @@ export function expand(
   });
 }
 
-/** The positive part FFᵀ under a quadrature W: with FᵀWFe = λe, the eigenfunction is Fe/√λ. */
+/** The positive part, under the quadrature of a grid. */
 export function eigenpairsOnGrid(
   expansion: Expansion,
   grid: Float64Array,
@@ -90,18 +83,7 @@ export function eigenpairsOnGrid(
   return withWorkspace((scope) => {
     const functions = scope.matrixFrom(functionsAt(expansion, grid)).columnRange(0, roots.length);
     const loadings = scaleColumns(functions, roots);
-    const weighted = scaleColumns(transposed(scope, loadings), weights.map(Math.sqrt));
-    const { values, vectors } = symmetricEigen(
-      scope,
-      symmetricProduct(scope, weighted, weighted.T),
-    );
-    const rank = countLeading(values, (value) => value > NEGLIGIBLE * values[0]);
-    const eigenvalues = values.slice(0, rank);
-    const rows = scaleRows(
-      product(scope, vectors.rowRange(0, rank), loadings.T),
-      eigenvalues.map((value) => 1 / Math.sqrt(value)),
-    );
-    return { eigenvalues, eigenfunctions: transposed(scope, orientRows(rows)).toMatrix() };
+    return decomposeFactor(loadings, weights);
   });
 }
 

@@ -1,0 +1,1 @@
+export { addMaskedImage, addMaskedProducts } from "./products";

@@ -1,0 +1,1 @@
+export default { design: { subjects: 40, points: [23, 26] } };
