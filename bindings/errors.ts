@@ -20,6 +20,14 @@ export type ErrorCode =
   | "FILE_UNAVAILABLE"
   /** The caller's signal was aborted. */
   | "CANCELLED"
+  /** A job of a pool or a cluster ran out of time. */
+  | "TIMED_OUT"
+  /** A pool has as many jobs waiting as it allows. Nothing was started. */
+  | "QUEUE_FULL"
+  /** The thread or process that had the job crashed, or could not start. */
+  | "WORKER_FAILED"
+  /** Redis cannot be reached, or the cluster's libraries are not installed. */
+  | "CLUSTER_UNAVAILABLE"
   /** The host would not compile the WebAssembly module. */
   | "ENGINE_UNAVAILABLE";
 

@@ -3,9 +3,20 @@ import { matrixMethods } from "./matrix-methods.js";
 import type { Method } from "./method.js";
 import { nestedMethods } from "./nested-methods.js";
 
-/** Every method. The annotation lets a bundler drop the table, and with it the unused methods. */
-export const catalog: readonly Method[] = /* @__PURE__ */ [
+// biome-ignore format: a line for each family
+const families = [
   matrixMethods,
   curveMethods,
   nestedMethods,
-].flat();
+] as const;
+
+/** Any entry, with the literal type of its name and the signature of its function. */
+export type Entry = (typeof families)[number][number];
+
+/** A list that is annotated as `Method[]` would lose those types, which `covaria/pool` needs. */
+type Checked = string extends Entry["name"]
+  ? "Write each family's list as [...] as const satisfies readonly Method[], with no annotation."
+  : readonly Method[];
+
+/** Every method. The annotation lets a bundler drop the table, and with it the unused methods. */
+export const catalog: readonly Method[] = /* @__PURE__ */ families.flat() satisfies Checked;

@@ -25,7 +25,7 @@ import { SparsifiedFit } from "../functional/sparsified/sparsified-fit.js";
 import { SplineFpcaFit } from "../functional/spline-fit.js";
 import type { Method } from "./method.js";
 
-export const curveMethods: readonly Method[] = [
+export const curveMethods = [
   {
     name: "fpca",
     summary: "principal components of curves, by the method that suits their design",
@@ -108,4 +108,4 @@ export const curveMethods: readonly Method[] = [
     fit: sparsifiedCovariance,
     revive: (saved) => SparsifiedFit.revive(saved),
   },
-];
+] as const satisfies readonly Method[];

@@ -25,7 +25,7 @@ import {
 import { SelectedCovarianceFit } from "../matrix/selection/fit.js";
 import type { Method } from "./method.js";
 
-export const matrixMethods: readonly Method[] = [
+export const matrixMethods = [
   {
     name: "covariance",
     summary: "the sample covariance matrix",
@@ -114,4 +114,4 @@ export const matrixMethods: readonly Method[] = [
     fit: estimateCovariance,
     revive: (saved) => SelectedCovarianceFit.revive(saved),
   },
-];
+] as const satisfies readonly Method[];

@@ -5,7 +5,7 @@ import { sparseMfpcaOptions } from "../multilevel/sparse-mfpca/options.js";
 import { sparseMfpca } from "../multilevel/sparse-mfpca/sparse-mfpca.js";
 import type { Method } from "./method.js";
 
-export const nestedMethods: readonly Method[] = [
+export const nestedMethods = [
   {
     name: "mfpca",
     summary: "principal components between and within subjects, of curves at repeated visits",
@@ -22,4 +22,4 @@ export const nestedMethods: readonly Method[] = [
     fit: sparseMfpca,
     revive: reviveMultilevel,
   },
-];
+] as const satisfies readonly Method[];
