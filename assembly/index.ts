@@ -3,12 +3,11 @@
 export * from "./blas/index";
 export * from "./cluster/index";
 export { interpolateRows } from "./core/interpolate";
-export { sortScratch, sortScratch, sortWithOrder, sortWithOrder } from "./core/sort";
-export * from "./decompose/index";
+export { sortScratch, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
 export * from "./longitudinal/index";
 export * from "./masked/index";
-export { sumDeviations, sumDeviations, sumDeviations } from "./moments/mean";
+export { sumDeviations } from "./moments/mean";
 export * from "./multilevel/index";
 export * from "./optimize/index";
 export * from "./rkhs/index";

@@ -1,7 +1,8 @@
 // Seeded nested curves: the design of Di, Crainiceanu and Jank (2014) and of Cui, Li, Crainiceanu
 // and Xiao (2022).
-import { linearGrid, range } from "../src/data/arrays.js";
+import { linearGrid, range, sum } from "../src/data/arrays.js";
 import { buildMatrix, type Matrix } from "../src/data/matrix.js";
+import type { MultilevelFit } from "../src/multilevel/multilevel-fit.js";
 import { multiply } from "../src/numeric/linear.js";
 import { Random } from "../src/numeric/random.js";
 import { fourierModel } from "./designs.js";
@@ -99,4 +100,38 @@ export function sparseNested(design: NestedDesign & { readonly gridSize?: number
     }
   }
   return { data: { id, visit, t, y }, truth };
+}
+
+/** ∫(φ̂ₖ − φₖ)² for each of a level's first `count` components, with the better sign. A missing one counts as 0. */
+export function eigenfunctionErrors(
+  fit: MultilevelFit,
+  level: "between" | "within",
+  count: number,
+): number[] {
+  const { cols, data } = fit[level].eigenfunctions;
+  const truth = level === "between" ? betweenFunction : withinFunction;
+  return range(count).map((k) => {
+    const error = (sign: number): number =>
+      sum(
+        fit.weights.map(
+          (w, g) => w * ((k < cols ? data[g * cols + k] : 0) - sign * truth(k, fit.grid[g])) ** 2,
+        ),
+      );
+    return Math.min(error(1), error(-1));
+  });
+}
+
+/** The share of the visits' true curves, over the fit's grid, that its 95% pointwise bands cover. */
+export function bandCoverage(
+  fit: MultilevelFit,
+  truth: Truth,
+  mean: (t: number) => number = () => 0,
+): number {
+  const { lower, upper } = fit.predict().bands;
+  const { cols, data } = multiply(truth.scores, functionsAt(fit.grid));
+  const curves = data.map((value, k) => value + mean(fit.grid[k % cols]));
+  return (
+    curves.filter((value, k) => lower.data[k] < value && value < upper.data[k]).length /
+    curves.length
+  );
 }

@@ -8,5 +8,6 @@ for (file in list.files(file.path(refund$folder, "data"), "^(DTI|cd4)\\.", full.
 seen <- which(!is.na(cd4), arr.ind = TRUE)
 reply(
   dti = unname(DTI$cca[complete.cases(DTI$cca), ]),
+  dtiIds = DTI$ID[complete.cases(DTI$cca)],
   cd4 = list(id = unname(seen[, 1]), t = as.numeric(colnames(cd4))[seen[, 2]], y = log(cd4[seen]))
 )
