@@ -1,7 +1,8 @@
 import { assertShape, type Block } from "./block.js";
 import { kernels } from "./engine.js";
 import { requireConvergence } from "./errors.js";
-import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
+import { defer, type Later } from "./parallel.js";
+import { type Workspace, withScratch } from "./workspace.js";
 
 export interface EigenBlocks {
   /** Every eigenvalue, descending. */
@@ -17,15 +18,29 @@ export function eigenMemory(n: number, count: number): number {
 
 /** Decomposes a finite symmetric matrix, which is destroyed, keeping `count` eigenvectors. */
 export function symmetricEigen(workspace: Workspace, a: Block, count = a.rows): EigenBlocks {
+  return startEigen(workspace, a, count)();
+}
+
+/** `symmetricEigen` as part of a task of `inParallel`. */
+export function startEigen(workspace: Workspace, a: Block, count = a.rows): Later<EigenBlocks> {
   const n = a.rows;
   assertShape(n > 0 && a.cols === n && count <= n, "symmetricEigen");
   const values = workspace.vector(n);
   const vectors = workspace.matrix(count > 0 ? n : 0, n);
-  const status = withScratch(kernels().eighScratch(n, count), (scratch) =>
-    kernels().eigh(n, a.address, a.stride, count, values.address, vectors.address, scratch),
+  const status = defer(() =>
+    withScratch(kernels().eighScratch(n, count), (scratch) =>
+      kernels().eigh(n, a.address, a.stride, count, values.address, vectors.address, scratch),
+    ),
   );
-  requireConvergence(status, "The eigensolver");
-  return { values: values.toArray(), vectors: vectors.rowRange(0, count) };
+  return () => {
+    requireConvergence(status(), "The eigensolver");
+    return { values: values.toArray(), vectors: vectors.rowRange(0, count) };
+  };
+}
+
+/** Roughly the operations that decomposing an n × n matrix is worth. */
+export function eigenOperations(n: number): number {
+  return (4 * n + 500) * n * n;
 }
 
 /** Decomposes a tridiagonal matrix of norm about 1. The last entry of `offDiagonal` is not read. */
@@ -54,22 +69,21 @@ export interface Downdate {
 }
 
 /** The spectrum of diag(d) − uuᵀ for positive descending d, in O(n²). */
-export function downdateSpectrum(d: Block, u: Block): Downdate {
+export function startDowndate(workspace: Workspace, d: Block, u: Block): Later<Downdate> {
   const n = d.size;
   assertShape(u.size === n, "downdateSpectrum");
-  return withWorkspace((scope) => {
-    const [values, projections] = [scope.vector(n), scope.vector(n)];
-    const status = withScratch(kernels().downdateScratch(n), (scratch) =>
+  const [values, projections] = [workspace.vector(n), workspace.vector(n)];
+  const status = defer(() =>
+    withScratch(kernels().downdateScratch(n), (scratch) =>
+      // biome-ignore format: the matrix, then the results
       kernels().downdateSpectrum(
-        n,
-        d.address,
-        u.address,
-        values.address,
-        projections.address,
-        scratch,
+        n, d.address, u.address,
+        values.address, projections.address, scratch,
       ),
-    );
-    requireConvergence(status, "The secular equation");
+    ),
+  );
+  return () => {
+    requireConvergence(status(), "The secular equation");
     return { values: values.toArray(), projections: projections.toArray() };
-  });
+  };
 }

@@ -1,13 +1,30 @@
 // Loads the WebAssembly module. This is the only file that knows how.
 import { instantiateSync } from "@assemblyscript/loader";
 import { CovariaError } from "./errors.js";
-import { binary } from "./generated/binary.js";
+import { binary, memoryFlagsAt } from "./generated/binary.js";
 import type { Kernels } from "./generated/kernels.js";
+import { importsOf, type TeamImports } from "./imports.js";
+
+/** A value that another thread may still be computing. Calling it waits. */
+export type Later<Value> = () => Value;
+
+export interface Team {
+  /** The threads, the calling one included. */
+  readonly size: number;
+  /** Posts, as one task, the calls that `work` makes on a stand-in for the kernels. */
+  record(work: (recorder: Kernels) => void): Later<number>;
+  /** Returns when every task that was posted has run. */
+  join(): void;
+  stop(): void;
+}
 
 export interface Engine {
   readonly kernels: Kernels;
+  /** Where each thread packs the operands of its products. */
+  readonly packingAreas: readonly number[];
   /** The first address that the workspace may use. */
   readonly base: number;
+  readonly team?: Team;
 }
 
 export interface InitOptions {
@@ -16,9 +33,14 @@ export interface InitOptions {
 }
 
 export const PAGE_BYTES = 65536;
+/** As in asconfig.json. The first page holds the module's constants. */
+const PAGES = { initial: 1, maximum: 65536 };
+const SHARED_FLAG = 2;
 
 let compiled: WebAssembly.Module | undefined;
 let running: Engine | undefined;
+let startWithThreads: (() => Engine) | undefined;
+let standIn: Kernels | undefined;
 
 /**
  * Prepares the engine ahead of the first call. Only hosts that forbid compiling WebAssembly at run
@@ -31,7 +53,8 @@ let running: Engine | undefined;
 export async function init(options: InitOptions = {}): Promise<void> {
   try {
     const module = await compile((await options.module) ?? inlinedBytes());
-    running = start(module);
+    const started = startEngine(module);
+    if (!startWithThreads) running = started;
     compiled = module;
   } catch (cause) {
     const message = "The module could not be started. Pass this release's covaria/covaria.wasm.";
@@ -43,8 +66,7 @@ export async function init(options: InitOptions = {}): Promise<void> {
 export function engine(): Engine {
   if (running) return running;
   try {
-    compiled ??= new WebAssembly.Module(inlinedBytes());
-    running = start(compiled);
+    running = startWithThreads?.() ?? startEngine(plainModule());
     return running;
   } catch (cause) {
     const message =
@@ -55,28 +77,62 @@ export function engine(): Engine {
 }
 
 export function kernels(): Kernels {
-  return engine().kernels;
+  return standIn ?? engine().kernels;
+}
+
+/** Runs `work` with the bindings calling `others` in place of the kernels. */
+export function withKernels<T>(others: Kernels, work: () => T): T {
+  const before = standIn;
+  standIn = others;
+  try {
+    return work();
+  } finally {
+    standIn = before;
+  }
 }
 
 /** Drops the instance, since WebAssembly memory cannot shrink. The next call starts another. */
 export function releaseEngine(): void {
+  running?.team?.stop();
   running = undefined;
+}
+
+/** Changes to an engine with threads, and the way to start the next; or back to one without. */
+export function replaceEngine(next?: Engine, restart?: () => Engine): void {
+  if (next || startWithThreads) releaseEngine();
+  running ??= next;
+  startWithThreads = restart;
+}
+
+/** The same kernels, on memory that threads can share. */
+export function compileShared(): Promise<WebAssembly.Module> {
+  const bytes = inlinedBytes();
+  bytes[memoryFlagsAt] |= SHARED_FLAG;
+  return compile(bytes);
+}
+
+export function startEngine(module: WebAssembly.Module, threads = 1, team?: TeamImports): Engine {
+  const memory = new WebAssembly.Memory({ ...PAGES, shared: threads > 1 });
+  // The loader's wrappers serve managed objects, which kernels do not have.
+  const { instance } = instantiateSync(module, importsOf(module, memory, team));
+  const exports = instance.exports as unknown as Kernels;
+  const pages = Math.ceil((8 * exports.packingScratch()) / PAGE_BYTES);
+  const areaOf = (thread: number): number => (PAGES.initial + thread * pages) * PAGE_BYTES;
+  memory.grow(threads * pages);
+  exports.usePackingArea(areaOf(0));
+  const packingAreas = Array.from({ length: threads }, (_, thread) => areaOf(thread));
+  return { kernels: exports, packingAreas, base: areaOf(threads) };
+}
+
+function plainModule(): WebAssembly.Module {
+  compiled ??= new WebAssembly.Module(inlinedBytes());
+  return compiled;
 }
 
 async function compile(source: unknown): Promise<WebAssembly.Module> {
   if (source instanceof WebAssembly.Module) return source;
   const bytes = source instanceof Response ? await source.arrayBuffer() : source;
   return WebAssembly.compile(bytes as BufferSource);
-}
-
-function start(module: WebAssembly.Module): Engine {
-  // The loader's wrappers serve managed objects, which kernels do not have.
-  const exports = instantiateSync(module, {}).instance.exports as unknown as Kernels;
-  const packingArea = exports.memory.buffer.byteLength;
-  const pages = Math.ceil((8 * exports.packingScratch()) / PAGE_BYTES);
-  exports.memory.grow(pages);
-  exports.usePackingArea(packingArea);
-  return { kernels: exports, base: packingArea + pages * PAGE_BYTES };
 }
 
 function inlinedBytes(): Uint8Array<ArrayBuffer> {

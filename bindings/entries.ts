@@ -122,12 +122,20 @@ export function rowDots(a: Block, b: Block = a): Float64Array {
 
 /** Σᵢ aᵢⱼbᵢⱼ for each column: squared norms, when B is left out. */
 export function columnDots(a: Block, b: Block = a): Float64Array {
-  assertShape(sameShape(a, b), "columnDots");
-  return withWorkspace((scope) => {
-    const out = scope.vector(a.cols);
-    kernels().columnDots(a.rows, a.cols, a.address, a.stride, b.address, b.stride, out.address);
-    return out.toArray();
-  });
+  return withWorkspace((scope) => addColumnDots(clear(scope.vector(a.cols)), a, b).toArray());
+}
+
+/** targetⱼ += α·Σᵢ aᵢⱼbᵢⱼ */
+export function addColumnDots(target: Block, a: Block, b: Block, alpha = 1): Block {
+  assertShape(sameShape(a, b) && target.size === a.cols, "addColumnDots");
+  // biome-ignore format: one operand a line
+  kernels().addColumnDots(
+    a.rows, a.cols, alpha,
+    a.address, a.stride,
+    b.address, b.stride,
+    target.address,
+  );
+  return target;
 }
 
 /** Σᵢⱼ aᵢⱼbᵢⱼ */

@@ -1,7 +1,7 @@
 // Matrix products. Pass `a.T` for a transpose.
 import { addressOf, assertShape, Block, type Transposed } from "./block.js";
 import { kernels } from "./engine.js";
-import type { Workspace } from "./workspace.js";
+import { type Workspace, withScratch } from "./workspace.js";
 
 export type Operand = Block | Transposed;
 
@@ -112,7 +112,9 @@ export function addScatter(
 /** y += Ax for a symmetric A, from its upper triangle. */
 export function addSymmetricVector(y: Block, a: Block, x: Block): void {
   assertShape(a.rows === a.cols && x.size === a.rows && y.size === a.rows, "addSymmetricVector");
-  kernels().addSymmetricVector(a.rows, a.address, a.stride, x.address, y.address);
+  withScratch(kernels().symmetricVectorScratch(a.rows), (scratch) =>
+    kernels().addSymmetricVector(a.rows, a.address, a.stride, x.address, y.address, scratch),
+  );
 }
 
 /** Runs the micro-kernel alone on two depth × 4 slivers, and returns the flops done. */

@@ -1,6 +1,8 @@
 // The score kernels. Their problem is standardised: r = Ψu + e, with u and e standard normal.
 import { addressOf, assertShape, type Block, type Indices } from "./block.js";
 import { kernels } from "./engine.js";
+import { addScaled } from "./entries.js";
+import { defer, inParallel, piecesOf } from "./parallel.js";
 import { withScratch } from "./workspace.js";
 
 export interface ScoreProblem {
@@ -21,6 +23,9 @@ export interface ScoreOutputs {
   /** subjects × kept² */
   readonly covariances?: Block;
 }
+
+/** The fewest subjects in one thread's piece. */
+const SUBJECTS_PER_PIECE = 256;
 
 /** The leading arguments of both kernels. */
 function problemArguments(
@@ -49,16 +54,31 @@ export function conditionalScores(
   outputs: ScoreOutputs,
   errors?: Block,
 ): number {
-  const { scores, covariances } = outputs;
-  return withScratch(kernels().scoreScratch(problem.longest, problem.table.cols), (scratch) =>
-    kernels().conditionalScores(
-      ...problemArguments(problem, outputs),
-      scores.address,
-      addressOf(covariances),
-      addressOf(errors),
-      scratch,
-    ),
-  );
+  const { offsets, t, longest, table } = problem;
+  const pieces = piecesOf(offsets.length - 1, SUBJECTS_PER_PIECE);
+  const operations = (t.size / pieces.length) * table.cols * (Math.min(longest, table.cols) + 40);
+  const deviances = inParallel(pieces, operations, (scope, [start, end]) => {
+    const scores = outputs.scores.rowRange(start, end);
+    const covariances = outputs.covariances?.rowRange(start, end);
+    const part = { ...problem, offsets: offsets.range(start, end + 1) };
+    const own = errors && scope.zeros(1, errors.size);
+    const deviance = defer(() =>
+      withScratch(kernels().scoreScratch(longest, table.cols), (scratch) =>
+        kernels().conditionalScores(
+          ...problemArguments(part, { scores, covariances }),
+          scores.address,
+          addressOf(covariances),
+          addressOf(own),
+          scratch,
+        ),
+      ),
+    );
+    return () => {
+      if (errors && own) addScaled(errors, own);
+      return deviance();
+    };
+  });
+  return deviances.reduce((total, deviance) => total + deviance);
 }
 
 /** uₖ = gainₖ·∫ψₖr, by the trapezoid rule or by right endpoints. */

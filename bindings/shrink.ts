@@ -2,7 +2,8 @@ import { assertShape, type Block } from "./block.js";
 import { kernels } from "./engine.js";
 import { selectRows, sortWithOrder } from "./entries.js";
 import { requireConvergence } from "./errors.js";
-import { withScratch, withWorkspace } from "./workspace.js";
+import { defer, type Later } from "./parallel.js";
+import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
 
 /** The function wⱼ·xⱼ^power of a row's entry in column j. */
 export type Monomial = readonly [weights: ArrayLike<number>, power: 1 | 2 | 3];
@@ -30,24 +31,28 @@ export interface ProjectedSpectrum {
 }
 
 /** The spectrum of a symmetric A, and the weight of the rows Z on its axes. Both are destroyed. */
-export function projectedSpectrum(a: Block, z: Block): ProjectedSpectrum {
+export function startProjection(
+  workspace: Workspace,
+  a: Block,
+  z: Block,
+): Later<ProjectedSpectrum> {
   const n = a.rows;
-  assertShape(
-    a.cols === n && z.cols === n && a.isContiguous && z.isContiguous,
-    "projectedSpectrum",
-  );
-  return withWorkspace((scope) => {
-    const [values, mass] = [scope.vector(n), scope.matrix(n, 1)];
-    const status = withScratch(kernels().projectedSpectrumScratch(n, z.rows), (scratch) =>
+  assertShape(a.cols === n && z.cols === n && a.isContiguous && z.isContiguous, "startProjection");
+  const [values, mass] = [workspace.vector(n), workspace.matrix(n, 1)];
+  const status = defer(() =>
+    withScratch(kernels().projectedSpectrumScratch(n, z.rows), (scratch) =>
       // biome-ignore format: one operand a line
       kernels().projectedSpectrum(
         n, a.address,
         z.rows, z.address,
         values.address, mass.address, scratch,
       ),
-    );
-    requireConvergence(status, "The eigensolver");
-    const order = sortWithOrder(scope, values).view().slice().reverse();
-    return { values: values.toArray().reverse(), mass: selectRows(scope, mass, order).toArray() };
-  });
+    ),
+  );
+  return () => {
+    requireConvergence(status(), "The eigensolver");
+    const order = sortWithOrder(workspace, values).view().slice().reverse();
+    const sorted = selectRows(workspace, mass, order);
+    return { values: values.toArray().reverse(), mass: sorted.toArray() };
+  };
 }

@@ -1,7 +1,8 @@
 // The kernels of the local-linear smoothers.
 import { addressOf, assertShape, type Block, type Indices } from "./block.js";
 import { kernels } from "./engine.js";
-import { copy, sortWithOrder } from "./entries.js";
+import { copy, copyInto, sortWithOrder } from "./entries.js";
+import { defer, inParallel, piecesOf } from "./parallel.js";
 import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
 
 /** K(u) = (1 + quadratic·u² + quartic·u⁴)·exp(−decay·u²) for u = (t − s)/bandwidth in [−below, above]. */
@@ -47,17 +48,23 @@ export interface Thresholds {
   readonly tolerance: number;
 }
 
+/** The fewest points in one thread's piece. */
+export const POINTS_PER_PIECE = 2 ** 15;
+
+function uploadWindow(workspace: Workspace, window: Window): Block {
+  const { bandwidth, quadratic, quartic, decay, below, above } = window;
+  return workspace.vectorFrom([bandwidth, quadratic, quartic, decay, below, above]);
+}
+
 /** Runs a kernel with the addresses of a window and of scratch. */
 export function withWindow<T>(
   window: Window,
   doubles: number,
   run: (window: number, scratch: number) => T,
 ): T {
-  const { bandwidth, quadratic, quartic, decay, below, above } = window;
-  return withWorkspace((scope) => {
-    const packed = scope.vectorFrom([bandwidth, quadratic, quartic, decay, below, above]);
-    return run(packed.address, scope.vector(doubles).address);
-  });
+  return withWorkspace((scope) =>
+    run(uploadWindow(scope, window).address, scope.vector(doubles).address),
+  );
 }
 
 export function indexTimes(workspace: Workspace, t: Block): TimeIndex {
@@ -117,14 +124,23 @@ export function condense(
   const { t, weights, sums } = points;
   const out = workspace.matrix(3, t.size);
   const cuts = workspace.vectorFrom(edges);
-  const count = withScratch(kernels().condenseScratch(), (scratch) =>
-    // biome-ignore format: the points, the panels, the result
-    kernels().condense(
-      t.size, t.address, weights.address, sums.address,
-      width, cuts.size, cuts.address,
-      out.address, scratch,
-    ),
-  );
+  let count = 0;
+  inParallel(piecesOf(t.size, POINTS_PER_PIECE), 20 * t.size, (scope, [start, end]) => {
+    const from = (row: Block): number => row.columnRange(start, end).address;
+    const own = out.columnRange(start, end);
+    const written = defer(() =>
+      // biome-ignore format: the points, the panels, the result
+      kernels().condense(
+        end - start, from(t), from(weights), from(sums),
+        width, cuts.size, cuts.address,
+        own.address, own.stride, scope.vector(kernels().condenseScratch()).address,
+      ),
+    );
+    return () => {
+      copyInto(out.columnRange(count, count + written()), own.columnRange(0, written()));
+      count += written();
+    };
+  });
   const kept = out.columnRange(0, count);
   return { t: kept.row(0), weights: kept.row(1), sums: kept.row(2) };
 }
@@ -172,24 +188,39 @@ export interface Powers {
 export function kernelSums(
   workspace: Workspace,
   points: Points | Pooled,
-  { starts, ends }: Ranges,
+  ranges: Ranges,
+  window: Window,
+  grid: Block,
+  powers: Powers,
+): Block {
+  return kernelSummer(workspace, points, window, grid, powers, ranges.starts.length)(ranges);
+}
+
+/** `kernelSums` for batches of up to `most` ranges. Each call overwrites the rows of the last. */
+export function kernelSummer(
+  workspace: Workspace,
+  points: Points | Pooled,
   window: Window,
   grid: Block,
   { ofWeights, ofValues }: Powers,
-): Block {
+  most: number,
+): (ranges: Ranges) => Block {
   assertShape(grid.size % 2 === 0 && ofValues <= ofWeights, "kernelSums");
-  const out = workspace.matrix(starts.length, (ofWeights + ofValues) * grid.size);
+  const rows = workspace.matrix(most, (ofWeights + ofValues) * grid.size);
+  const packed = uploadWindow(workspace, window);
+  const scratch = workspace.vector(kernels().kernelSumsScratch(grid.size));
   const isPooled = "sums" in points;
-  withWindow(window, kernels().kernelSumsScratch(grid.size), (packed, scratch) =>
+  return ({ starts, ends }) => {
+    const out = rows.rowRange(0, starts.length);
     // biome-ignore format: the ranges, the points, the window, the results
     kernels().kernelSums(
       starts.length, starts.address, ends.address,
       points.t.address, addressOf(points.weights), addressOf(isPooled ? points.sums : points.y), isPooled,
-      packed, grid.size, grid.address,
-      ofWeights, ofValues, out.address, scratch,
-    ),
-  );
-  return out;
+      packed.address, grid.size, grid.address,
+      ofWeights, ofValues, out.address, scratch.address,
+    );
+    return out;
+  };
 }
 
 /**

@@ -14,6 +14,7 @@ const ALIGNMENT = 64;
 let used = 0;
 let peak = 0;
 let depth = 0;
+let isHolding = false;
 
 /** Allocates in the innermost open scope. A function that takes one returns handles into it. */
 export class Workspace {
@@ -60,11 +61,22 @@ export function withWorkspace<T>(work: (workspace: Workspace) => T): T {
   try {
     return work(new Workspace());
   } finally {
-    used = mark;
+    if (!isHolding) used = mark;
     if (--depth === 0 && peak > RETAINED_BYTES) {
       releaseEngine();
       peak = 0;
     }
+  }
+}
+
+/** Runs `work`, whose scopes keep their blocks until the scope around them ends. */
+export function holdingScopes<T>(work: () => T): T {
+  const before = isHolding;
+  isHolding = true;
+  try {
+    return work();
+  } finally {
+    isHolding = before;
   }
 }
 

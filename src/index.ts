@@ -1,4 +1,5 @@
 export { type InitOptions, init } from "../bindings/engine.js";
+export { type ThreadStatus, useThreads } from "../bindings/threads/use-threads.js";
 export * from "./applications/index.js";
 export * from "./catalog/index.js";
 export * from "./data/index.js";

@@ -19,3 +19,9 @@ export const REFLECTOR_BLOCK = 32;
 export const QL_LEAF = 24;
 /** Recursive factorisations and triangular solves stop splitting at this size. */
 export const TRIANGLE_LEAF = 16;
+
+/** The least work worth a thread: about 0.1 ms, the time that waking one can take. */
+export const PIECE_OPERATIONS = 2e6;
+/** A symmetric matrix–vector product is summed in one share for this many rows, up to MOST_SHARES. */
+export const ROWS_PER_SHARE = 128;
+export const MOST_SHARES = 8;

@@ -1,8 +1,8 @@
 export {
+  addColumnDots,
   addMatrix,
   asymmetry,
   clearMatrix,
-  columnDots,
   copyColumns,
   copyRows,
   largestEntry,
@@ -15,7 +15,15 @@ export {
   setIdentity,
   transpose,
 } from "./matrix";
-export { addMatrixVector, addSymmetricVector, addVectorMatrix } from "./matvec";
+export { addMatrixVector, addVectorMatrix } from "./matvec";
 export { repeatMicrokernel } from "./microkernel";
-export { addProduct, addScatter, packingScratch, usePackingArea } from "./product";
+export {
+  addProduct,
+  addProductRows,
+  addScatter,
+  addScatterRows,
+  packingScratch,
+  usePackingArea,
+} from "./product";
+export { addSymmetricVector, symmetricShare, symmetricVectorScratch } from "./symmetric";
 export { norm } from "./vector";

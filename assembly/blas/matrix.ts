@@ -157,22 +157,25 @@ export function rowDots(
   for (let i = 0; i < m; i++) put(out, i, dot(n, at(a, i * aStride), at(b, i * bStride)));
 }
 
-/** outⱼ = Σᵢ aᵢⱼbᵢⱼ */
-export function columnDots(
+/** outⱼ += α·Σᵢ aᵢⱼbᵢⱼ */
+export function addColumnDots(
   m: i32,
   n: i32,
+  alpha: f64,
   a: Doubles,
   aStride: i32,
   b: Doubles,
   bStride: i32,
   out: Doubles,
 ): void {
-  clear(n, out);
+  const factor = f64x2.splat(alpha);
   for (let i = 0; i < m; i++) {
     const x = at(a, i * aStride);
     const y = at(b, i * bStride);
-    for (let j = 0; j + 1 < n; j += 2) add2(out, j, f64x2.mul(get2(x, j), get2(y, j)));
-    if (n & 1) add(out, n - 1, get(x, n - 1) * get(y, n - 1));
+    for (let j = 0; j + 1 < n; j += 2) {
+      add2(out, j, f64x2.mul(factor, f64x2.mul(get2(x, j), get2(y, j))));
+    }
+    if (n & 1) add(out, n - 1, alpha * (get(x, n - 1) * get(y, n - 1)));
   }
 }
 

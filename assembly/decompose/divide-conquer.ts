@@ -2,6 +2,7 @@
 // made orthogonal as in Gu and Eisenstat (1995).
 import { QL_LEAF } from "../blas/blocking";
 import { clearMatrix, copyRows, setIdentity } from "../blas/matrix";
+import { countPieces } from "../blas/pieces";
 import { addProduct, FULL } from "../blas/product";
 import { norm } from "../blas/vector";
 import { CONVERGED, NOT_CONVERGED } from "../core/constants";
@@ -19,14 +20,17 @@ import {
   put2,
   putInt,
 } from "../core/memory";
+import * as team from "../core/team";
 import { deflate, deflateScratch } from "./deflate";
 import { implicitQl } from "./implicit-ql";
-import { secularRoot } from "./secular";
+import { secularRoots } from "./secular";
 
 // The halves of the columns in which a row is not zero.
 const LEFT = 1;
 const RIGHT = 2;
 const BOTH = 3;
+/** A root takes a few iterations, each with a division for every pole. */
+const OPERATIONS_PER_GAP = 60.0;
 
 export function divideConquerScratch(n: i32): i32 {
   return 2 * n * n + 8 * n + deflateScratch(n);
@@ -94,10 +98,8 @@ function merge(
   for (let i = 0; i < n; i++) put(poles, i, get(d, getInt(order, i)));
   for (let i = 0; i < k; i++) put(weights, i, get(z, getInt(order, i)) * get(z, getInt(order, i)));
   copy(n - k, at(poles, k), at(d, k));
-  for (let i = 0; i < k; i++) {
-    put(d, i, secularRoot(k, i, poles, weights, rho, at(mixing, i * k)));
-    if (Number.isNaN(get(d, i))) return NOT_CONVERGED;
-  }
+  findRoots(k, poles, weights, rho, d, mixing);
+  for (let i = 0; i < k; i++) if (Number.isNaN(get(d, i))) return NOT_CONVERGED;
   refitWeights(k, poles, mixing, weights);
   for (let i = 0; i < k; i++) {
     put(weights, i, copysign(sqrt(abs(get(weights, i))), get(z, getInt(order, i))));
@@ -131,6 +133,18 @@ function merge(
     stride,
   );
   return CONVERGED;
+}
+
+function findRoots(k: i32, d: Doubles, w: Doubles, rho: f64, roots: Doubles, gaps: Doubles): void {
+  const pieces = countPieces(OPERATIONS_PER_GAP * k * k);
+  if (pieces === 1) {
+    secularRoots(0, k, k, d, w, rho, roots, gaps);
+    return;
+  }
+  for (let i = 0; i < pieces; i++) {
+    team.secularRoots((i * k) / pieces, ((i + 1) * k) / pieces, k, d, w, rho, roots, gaps);
+  }
+  team.join();
 }
 
 /** Gives the kept rows with support `wanted` consecutive slots from `next`; returns the next free. */

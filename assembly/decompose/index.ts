@@ -4,4 +4,5 @@ export { downdateScratch, downdateSpectrum } from "./downdate";
 export { eigh, eighScratch, tridiagonalEigh, tridiagonalEighScratch } from "./eigh";
 export { orthogonalizeRows } from "./jacobi";
 export { lq, lqScratch } from "./lq";
+export { secularRoots } from "./secular";
 export { solveLower, solveLowerRows, solveLowerTransposed } from "./triangular";

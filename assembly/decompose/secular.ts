@@ -41,6 +41,16 @@ export function secularSlope(n: i32, w: Doubles, gaps: Doubles): f64 {
   return sumLanes(slopes) + (n & 1 ? get(w, n - 1) / (last * last) : 0);
 }
 
+/** The roots from `first` up to `end`, each with its row of the n × n matrix `gaps`. */
+// biome-ignore format: the roots, the equation, the results
+export function secularRoots(
+  first: i32, end: i32,
+  n: i32, d: Doubles, w: Doubles, rho: f64,
+  roots: Doubles, gaps: Doubles,
+): void {
+  for (let i = first; i < end; i++) put(roots, i, secularRoot(n, i, d, w, rho, at(gaps, i * n)));
+}
+
 /**
  * Returns root i (from 0, ascending), or NaN if the iteration fails, and writes dⱼ − λ to `gaps`.
  * The poles d must ascend strictly, and w and ρ be positive.

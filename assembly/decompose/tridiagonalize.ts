@@ -1,19 +1,15 @@
 // Blocked reduction of a symmetric matrix to tridiagonal form (Dongarra, Sorensen and Hammarling,
 // 1989). Within a panel the matrix stays as it was and stands for A − VᵀW − WᵀV.
 import { REDUCTION_PANEL, UNBLOCKED_REDUCTION } from "../blas/blocking";
-import {
-  addMatrixVector,
-  addSymmetricVector,
-  addVectorMatrix,
-  subtractRankTwo,
-} from "../blas/matvec";
+import { addMatrixVector, addVectorMatrix } from "../blas/matvec";
 import { addProduct, UPPER } from "../blas/product";
+import { addSymmetricVector, subtractRankTwo, symmetricVectorScratch } from "../blas/symmetric";
 import { addScaled, dot, scaleInto } from "../blas/vector";
 import { at, clear, copy, Doubles, get, put } from "../core/memory";
 import { makeReflector } from "./householder";
 
 export function tridiagonalizeScratch(n: i32): i32 {
-  return REDUCTION_PANEL * (3 * n + 2);
+  return REDUCTION_PANEL * (3 * n + 2) + symmetricVectorScratch(n);
 }
 
 /**
@@ -60,10 +56,10 @@ function reduceRow(j: i32, width: i32, n: i32, a: Doubles, stride: i32, stack: D
 
   // w = p − (τ/2)(p·v)v, where p = τ(A − VᵀW − WᵀV)v.
   const w = at(ws, j * n);
+  const overlaps = at(stack, 3 * width * n);
   clear(length, w);
-  addSymmetricVector(length, at(row, stride + 1), stride, v, w);
+  addSymmetricVector(length, at(row, stride + 1), stride, v, w, overlaps);
   if (j > 0) {
-    const overlaps = at(stack, 3 * width * n);
     clear(2 * j, overlaps);
     addMatrixVector(j, length, 1, ws, n, v, overlaps);
     addMatrixVector(j, length, 1, vs, n, v, at(overlaps, j));

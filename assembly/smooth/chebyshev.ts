@@ -42,7 +42,7 @@ export function condenseScratch(): i32 {
 
 /**
  * Writes fewer weighted points with the same kernel sums as the n given, which ascend in t, and
- * returns how many. `out` is three rows of n: times, weights and sums. Points of zero weight go. A
+ * returns how many. `out` is three rows of up to n: times, weights and sums. Points of zero weight go. A
  * panel spans at most `width` and crosses none of the ascending `edges`; a crowded one hands its
  * weights to its Chebyshev nodes.
  */
@@ -55,6 +55,7 @@ export function condense(
   edgeCount: i32,
   edges: Doubles,
   out: Doubles,
+  stride: i32,
   scratch: Doubles,
 ): i32 {
   let count = 0;
@@ -76,7 +77,7 @@ export function condense(
         at(weights, start),
         at(sums, start),
         at(out, count),
-        n,
+        stride,
         scratch,
       );
       count += NODES;
@@ -84,7 +85,7 @@ export function condense(
     }
     for (let j = start; j < end; j++) {
       if (get(weights, j) === 0) continue;
-      putPoint(at(out, count++), n, get(t, j), f64x2(get(weights, j), get(sums, j)));
+      putPoint(at(out, count++), stride, get(t, j), f64x2(get(weights, j), get(sums, j)));
     }
   }
   return count;

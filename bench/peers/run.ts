@@ -1,4 +1,4 @@
-// Runs the peers: R and Python scripts from this folder on one thread, and JavaScript libraries.
+// Runs the peers: R and Python scripts from this folder, and JavaScript libraries.
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -21,9 +21,14 @@ export interface PeerTiming {
   readonly answer: number[];
 }
 
-/** Runs a script with these inputs and returns its reply, or undefined if its peer is missing. */
-export function runPeer<Reply = PeerTiming>(script: string, inputs: object): Reply | undefined {
-  return runScript(script, inputs, bestBlas().environment);
+/** Runs a script on one thread, by default, and returns its reply, or undefined if its peer is missing. */
+export function runPeer<Reply = PeerTiming>(
+  script: string,
+  inputs: object,
+  { threads = 1 } = {},
+): Reply | undefined {
+  const counts = { OPENBLAS_NUM_THREADS: `${threads}`, OMP_NUM_THREADS: `${threads}` };
+  return runScript(script, inputs, { ...bestBlas().environment, ...counts });
 }
 
 interface Blas {

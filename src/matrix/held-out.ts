@@ -1,7 +1,8 @@
 // Reduces each fold to the few numbers from which any change of eigenvalues can be scored.
 import type { Block } from "../../bindings/block.js";
-import { downdateSpectrum } from "../../bindings/eigen.js";
+import { eigenOperations, startDowndate } from "../../bindings/eigen.js";
 import { columnDots, copy, innerProduct, scale } from "../../bindings/entries.js";
+import { inParallel } from "../../bindings/parallel.js";
 import { product, symmetricProduct } from "../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { range, sum } from "../data/arrays.js";
@@ -112,14 +113,16 @@ function leaveFoldsOut(
     const total = isWide
       ? symmetricProduct(workspace, rows, rows.T)
       : symmetricProduct(workspace, rows.T, rows);
-    return folds.map((fold) => {
-      const n = sample.n - fold.length;
-      const scatter = isWide
-        ? splitByGram(total, fold, sample.isCentred, sample.n * largest)
-        : splitByScatter(rows, total, fold, sample.isCentred, sample.n * largest);
+    const scatters = inParallel(folds, eigenOperations(total.rows), (scope, fold) =>
+      isWide
+        ? splitByGram(scope, total, fold, sample.isCentred, sample.n * largest)
+        : splitByScatter(scope, rows, total, fold, sample.isCentred, sample.n * largest),
+    );
+    return scatters.map((scatter, k) => {
+      const n = sample.n - folds[k].length;
       const values = scatter.values.map((value) => value / n);
       const nullMass = values.length < sample.p ? scatter.nullMass : 0;
-      return { n, p: sample.p, values, heldOutRows: fold.length, mass: scatter.mass, nullMass };
+      return { n, p: sample.p, values, heldOutRows: sample.n - n, mass: scatter.mass, nullMass };
     });
   });
 }
@@ -138,8 +141,10 @@ function leaveOneOut(sample: Sample, rows: Block, axes: PrincipalAxes): HeldOutS
       ? copy(workspace, axes.coordinates)
       : product(workspace, rows, axes.vectors.T);
     scale(coordinates, Math.sqrt(c));
-    return range(n).map((i) => {
-      const { values, projections } = downdateSpectrum(scatter, coordinates.row(i));
+    const downdates = inParallel(range(n), 60 * scatter.size ** 2, (scope, i) =>
+      startDowndate(scope, scatter, coordinates.row(i)),
+    );
+    return downdates.map(({ values, projections }) => {
       const rank = Math.min(numericalRank(values, n * axes.values[0]), n - 1 - +sample.isCentred);
       return {
         n: n - 1,

@@ -1,8 +1,9 @@
 // The eigenpairs of a sample covariance, from whichever of XᵀX and XXᵀ is smaller.
 import type { Block } from "../../bindings/block.js";
-import { symmetricEigen } from "../../bindings/eigen.js";
+import { startEigen } from "../../bindings/eigen.js";
 import { orientRows, scaleRows, transposed } from "../../bindings/entries.js";
 import { factorCholesky, solveLower } from "../../bindings/factor.js";
+import type { Later } from "../../bindings/parallel.js";
 import { product, symmetricProduct } from "../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { countLeading } from "../data/arrays.js";
@@ -32,17 +33,42 @@ export function numericalRank(values: Float64Array, largest = values[0]): number
 
 /** The axes of a positive semidefinite matrix, which is destroyed. */
 export function axesOfMatrix(workspace: Workspace, matrix: Block): PrincipalAxes {
-  const { values, vectors } = symmetricEigen(workspace, matrix);
-  const rank = numericalRank(values);
-  return { values: values.slice(0, rank), vectors: vectors.rowRange(0, rank) };
+  return startAxesOfMatrix(workspace, matrix)();
 }
 
 /** The axes of factor·XᵀX, for rows X of moderate size. */
 export function axesOfRows(workspace: Workspace, x: Block, factor: number): PrincipalAxes {
-  if (x.rows > x.cols) return axesOfMatrix(workspace, symmetricProduct(workspace, x.T, x, factor));
+  return startAxesOfRows(workspace, x, factor)();
+}
 
-  // XXᵀ = Uᵀ·diag(s²)·U gives X = Uᵀ·diag(s)·V, with V = diag(1/s)·UX.
-  const gram = axesOfMatrix(workspace, symmetricProduct(workspace, x, x.T));
+export function startAxesOfMatrix(workspace: Workspace, matrix: Block): Later<PrincipalAxes> {
+  const decomposed = startEigen(workspace, matrix);
+  return () => {
+    const { values, vectors } = decomposed();
+    const rank = numericalRank(values);
+    return { values: values.slice(0, rank), vectors: vectors.rowRange(0, rank) };
+  };
+}
+
+export function startAxesOfRows(
+  workspace: Workspace,
+  x: Block,
+  factor: number,
+): Later<PrincipalAxes> {
+  if (x.rows > x.cols) {
+    return startAxesOfMatrix(workspace, symmetricProduct(workspace, x.T, x, factor));
+  }
+  const gram = startAxesOfMatrix(workspace, symmetricProduct(workspace, x, x.T));
+  return () => axesFromGram(workspace, x, gram(), factor);
+}
+
+/** XXᵀ = Uᵀ·diag(s²)·U gives X = Uᵀ·diag(s)·V, with V = diag(1/s)·UX. */
+function axesFromGram(
+  workspace: Workspace,
+  x: Block,
+  gram: PrincipalAxes,
+  factor: number,
+): PrincipalAxes {
   const lengths = gram.values.map(Math.sqrt);
   const vectors = scaleRows(
     product(workspace, gram.vectors, x),

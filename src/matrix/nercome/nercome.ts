@@ -6,6 +6,7 @@ import { insufficientData, invalidOption } from "../../data/errors.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
 import type { MatrixInput } from "../../data/matrix.js";
 import { checkOptions, type OptionTable } from "../../data/options.js";
+import { reportProgress } from "../../data/progress.js";
 import type { Saved } from "../../data/saved.js";
 import { Random, seedOption } from "../../numeric/random.js";
 import { boundaryWarnings, searchGrid, withScaledScores } from "../../numeric/search.js";
@@ -84,7 +85,10 @@ export function nercome(data: MatrixInput, options: NercomeOptions = {}): Nercom
     const averages = new SplitAverages(workspace, sample, sizes);
     const averageOver = (count: number): Tuned => {
       // 1. Split, decompose the first part, and measure the second along its axes.
-      while (averages.count < count) averages.add(nextOrder(averages.count));
+      while (averages.count < count) {
+        reportProgress("splits", averages.count, count);
+        averages.add(nextOrder(averages.count));
+      }
       // 2. The size m whose average is nearest to that of the second parts' covariances.
       if (typeof options.splitSize === "number") return given(options.splitSize);
       return searchGrid(sizes, (size) => averages.criterion(size), { rule: "split criterion" });

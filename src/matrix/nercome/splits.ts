@@ -1,5 +1,6 @@
 // The running average of NERCOME's single-split estimates, at every split size at once.
 import type { Block } from "../../../bindings/block.js";
+import { eigenOperations } from "../../../bindings/eigen.js";
 import {
   addScaled,
   addToDiagonal,
@@ -11,13 +12,14 @@ import {
   scaleRows,
   selectRows,
 } from "../../../bindings/entries.js";
+import { inParallel, type Later } from "../../../bindings/parallel.js";
 import { addProduct, mirrorLower, product, symmetricProduct } from "../../../bindings/products.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import { formOfCore } from "../eigenvalue-map.js";
 import type { SpectralForm } from "../forms/spectral.js";
 import { heldOutSpectrum } from "../held-out.js";
-import { axesOfMatrix, axesOfRows, rankTolerance } from "../principal-axes.js";
+import { rankTolerance, startAxesOfMatrix, startAxesOfRows } from "../principal-axes.js";
 import { rowsOf, type Sample, sampleAxes } from "../sample.js";
 
 /** The axes P of a first part, and the scatter of the second part along them and elsewhere. */
@@ -77,23 +79,22 @@ export class SplitAverages {
       const rows = selectRows(workspace, this.rows, order);
       const leading = workspace.zeros(rows.cols, rows.cols);
       let seen = 0;
-      for (const [size, totals] of this.totals) {
+      const operations = eigenOperations(Math.min(rows.rows / 2, rows.cols));
+      inParallel([...this.totals], operations, (scope, [size, totals]) => {
         const isTall = size > rows.cols;
         if (isTall) {
           const more = rows.rowRange(seen, size);
           addProduct(leading, more.T, more, 1, "lower");
           seen = size;
         }
-        withWorkspace((scope) => {
-          const mean = this.secondMean(scope, rows, size);
-          const split = isTall
-            ? this.fromScatter(scope, leading, mean, size)
-            : this.fromRows(scope, rows, size);
-          this.accumulate(scope, totals, split, size);
-          addProduct(totals.means, mean.T, mean, 1, "lower");
-        });
+        const mean = this.secondMean(scope, rows, size);
+        const split = isTall
+          ? this.fromScatter(scope, leading, mean, size)
+          : this.fromRows(scope, rows, size);
+        addProduct(totals.means, mean.T, mean, 1, "lower");
         for (let k = size; k < order.length; k++) totals.heldOut[order[k]]++;
-      }
+        return () => this.accumulate(scope, totals, split(), size);
+      });
     });
     this.count++;
   }
@@ -135,24 +136,35 @@ export class SplitAverages {
   }
 
   /** For m ≤ q, through the m × m Gram matrix. */
-  private fromRows(workspace: Workspace, rows: Block, size: number): Split {
+  private fromRows(workspace: Workspace, rows: Block, size: number): Later<Split> {
     const parts = copy(workspace, rows);
     const [first, second] = [parts.rowRange(0, size), parts.rowRange(size, rows.rows)];
     if (this.sample.isCentred) for (const part of [first, second]) centreColumns(part);
-    const axes = axesOfRows(workspace, first, 1);
-    return { ...heldOutSpectrum(size, this.sample.p, axes, second), vectors: axes.vectors };
+    const decomposed = startAxesOfRows(workspace, first, 1);
+    return () => {
+      const axes = decomposed();
+      return { ...heldOutSpectrum(size, this.sample.p, axes, second), vectors: axes.vectors };
+    };
   }
 
   /** For m > q, from Y₁ᵀY₁ and the total. Centred rows sum to zero, so m·ȳ₁ = −(n − m)·ȳ₂. */
-  private fromScatter(workspace: Workspace, leading: Block, mean: Block, size: number): Split {
+  private fromScatter(
+    workspace: Workspace,
+    leading: Block,
+    mean: Block,
+    size: number,
+  ): Later<Split> {
     const rest = this.sample.n - size;
     const first = mirrorLower(copy(workspace, leading));
     const second = addScaled(copy(workspace, this.scatter), first, -1);
     addProduct(first, mean.T, mean, -(rest * rest) / size);
     addProduct(second, mean.T, mean, -rest);
-    const { vectors } = axesOfMatrix(workspace, first);
-    const mass = rowDots(product(workspace, vectors, second), vectors);
-    return { vectors, mass, nullMass: sum(second.diagonal().toArray()) - sum(mass) };
+    const decomposed = startAxesOfMatrix(workspace, first);
+    return () => {
+      const { vectors } = decomposed();
+      const mass = rowDots(product(workspace, vectors, second), vectors);
+      return { vectors, mass, nullMass: sum(second.diagonal().toArray()) - sum(mass) };
+    };
   }
 
   /** Adds Pᵀ·diag(d − d₀)·P + d₀·I, where the null space shares its mass equally as d₀. */

@@ -2,7 +2,7 @@
 // axes are turned by 45°, to d = (u − v)/√2 across the diagonal and e = (u + v)/√2 along it, and
 // the products of distinct observations are fitted on (1, d², e) with weights K(d)·K(e).
 // Weights and regressors are polynomials in u and v, so the moments Σ uᵃvᵇ are all that is needed.
-import { columnDots } from "../../../bindings/entries.js";
+import { addColumnDots } from "../../../bindings/entries.js";
 import {
   diamondMoments,
   solvePlanes,
@@ -73,25 +73,23 @@ function separableMoments(axis: Axis, degree: number): PairMoment {
   const powers = { ofWeights: degree + 5, ofValues: degree + 3 };
   const size = axis.grid.length;
   const stride = powers.ofWeights;
-  const offsetOf = (kind: keyof KernelSums, a: number, b: number): number =>
-    size * ((kind === "ofValues" ? stride * stride : 0) + Math.min(a, b) * stride + Math.max(a, b));
+  const rowOf = (kind: keyof KernelSums, a: number, b: number): number =>
+    (kind === "ofValues" ? stride * stride : 0) + Math.min(a, b) * stride + Math.max(a, b);
 
   const values = withWorkspace((workspace) => {
     const moments = workspace.matrix(2 * stride * stride, size);
-    sumOverPairs({ left: plain, right: plain }, powers, moments, (left, right, sign) => {
+    sumOverPairs({ left: plain, right: plain }, powers, moments, (target, left, right, sign) => {
       for (const kind of ["ofWeights", "ofValues"] as const) {
         for (const a of range(powers[kind])) {
           for (let b = a; a + b < powers[kind]; b++) {
-            const dots = columnDots(left[kind](a), right[kind](b));
-            const [totals, offset] = [moments.view(), offsetOf(kind, a, b)];
-            for (let g = 0; g < size; g++) totals[offset + g] += sign * dots[g];
+            addColumnDots(target.row(rowOf(kind, a, b)), left[kind](a), right[kind](b), sign);
           }
         }
       }
     });
     return moments.toArray();
   });
-  return (kind, a, b, g) => values[offsetOf(kind, a, b) + g];
+  return (kind, a, b, g) => values[size * rowOf(kind, a, b) + g];
 }
 
 function diamondMomentsOf({ observations, window, grid }: Axis, degree: number): PairMoment {

@@ -2,16 +2,19 @@
 // minimises Σ w·K((t − target)/h)·(y − b₀ − b₁(t − target))².
 import type { Block } from "../../../bindings/block.js";
 import { scale, selectColumns } from "../../../bindings/entries.js";
-import { condense, lineMoments, type Pooled, solveLines } from "../../../bindings/smooth.js";
+import { defer, inParallel, piecesOf } from "../../../bindings/parallel.js";
+import {
+  condense,
+  lineMoments,
+  POINTS_PER_PIECE,
+  type Pooled,
+  solveLines,
+} from "../../../bindings/smooth.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { formatNumber } from "../../data/text.js";
 import type { Smoother } from "./kernel.js";
 import type { Observations } from "./observations.js";
 import { fillByWidening, type Smoothed } from "./widening.js";
-
-/** Targets are taken in a few batches, which bounds the memory that their moments take. */
-const BATCHES = 16;
-const SMALLEST_BATCH = 2 ** 16;
 
 /** The fit at ascending targets, or its slope in t; NaN where a window does not determine it. */
 export function fitLine(
@@ -25,14 +28,14 @@ export function fitLine(
   withWorkspace((outer) => {
     // A compact kernel slides over the points as they are; a Gaussian one reaches them all.
     const sources = condense(outer, points, smoother.decay > 0 ? smoother.bandwidth : 0);
-    const batch = Math.max(SMALLEST_BATCH, Math.ceil(targets.size / BATCHES));
-    for (let start = 0; start < targets.size; start += batch) {
-      const end = Math.min(start + batch, targets.size);
-      withWorkspace((scope) => {
+    // Pieces also bound the memory that the moments take.
+    const pieces = piecesOf(targets.size, POINTS_PER_PIECE);
+    inParallel(pieces, 20 * targets.size, (scope, [start, end]) =>
+      defer(() => {
         const moments = lineMoments(scope, sources, smoother, targets.columnRange(start, end));
         solveLines(fitted.columnRange(start, end), moments, smoother, slope);
-      });
-    }
+      }),
+    );
   });
   return slope ? scale(fitted, 1 / smoother.bandwidth) : fitted;
 }

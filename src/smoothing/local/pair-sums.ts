@@ -2,10 +2,11 @@
 // Σⱼ Σₗ f(j)·g(l) is the product of one kernel sum from each. Pairs of an observation with itself
 // are then subtracted, or, where that would cancel, never included.
 import type { Block } from "../../../bindings/block.js";
-import { clear } from "../../../bindings/entries.js";
+import { addScaled, clear } from "../../../bindings/entries.js";
+import { defer, inParallel, piecesOf } from "../../../bindings/parallel.js";
 import {
   condense,
-  kernelSums,
+  kernelSummer,
   type Points,
   type Pooled,
   type Powers,
@@ -44,8 +45,13 @@ export interface KernelSums {
   ofValues(power: number): Block;
 }
 
-/** Adds sign × the products of matching rows to the moments. */
-export type AddProducts = (left: KernelSums, right: KernelSums, sign: number) => void;
+/** Adds sign × the products of matching rows to `moments`. It may run deferred: kernels only. */
+export type AddProducts = (
+  moments: Block,
+  left: KernelSums,
+  right: KernelSums,
+  sign: number,
+) => void;
 
 interface Side {
   readonly points: Points | Pooled;
@@ -54,6 +60,8 @@ interface Side {
 
 /** The rows of a batch: one panel of a product, and small enough to stay in cache. */
 const BATCH_ROWS = 256;
+/** Threads sum pieces of the curves into moments of their own, unless those are larger than this. */
+const MOST_OWN_MOMENTS = 2 ** 17;
 /** The least share of a window's weight that may be left after the subtraction. */
 const CANCELLATION = 1e-3;
 
@@ -70,7 +78,7 @@ export function sumOverPairs(
   const { left, right } = problem;
   const { across, within } = sortPairs(problem);
   const addRanges = (first: Side, second: Side, sign: number): void =>
-    addBatches(problem, powers, first, second, (a, b) => add(a, b, sign));
+    addBatches(problem, powers, [first, second], moments, (own, a, b) => add(own, a, b, sign));
 
   withWorkspace((scope) => {
     const side = ({ observations }: Axis, ranges: Ranges): Side => ({
@@ -104,21 +112,29 @@ export function sumOverPairs(
 }
 
 /** The pairs of different sets of observations, and the curves that are paired with themselves. */
-function sortPairs({ left, right, pairs }: PairProblem): { across: CurvePairs; within: number[] } {
+function sortPairs({ left, right, pairs }: PairProblem): {
+  across: CurvePairs;
+  within: Int32Array;
+} {
   const isShared = left.observations.t === right.observations.t;
   const bounds = left.observations.offsets.view();
-  const across = { left: [] as number[], right: [] as number[] };
-  const within: number[] = [];
-  for (let k = 0; k < (pairs?.left.length ?? bounds.length - 1); k++) {
-    const [i, j] = pairs ? [pairs.left[k], pairs.right[k]] : [k, k];
+  const count = pairs?.left.length ?? bounds.length - 1;
+  const [firsts, seconds, own] = [0, 1, 2].map(() => new Int32Array(count));
+  let [across, within] = [0, 0];
+  for (let k = 0; k < count; k++) {
+    const i = pairs ? pairs.left[k] : k;
+    const j = pairs ? pairs.right[k] : k;
     if (!isShared || i !== j) {
-      across.left.push(i);
-      across.right.push(j);
+      firsts[across] = i;
+      seconds[across++] = j;
     } else if (bounds[i + 1] - bounds[i] > 1) {
-      within.push(i);
+      own[within++] = i;
     }
   }
-  return { across, within };
+  return {
+    across: { left: firsts.subarray(0, across), right: seconds.subarray(0, across) },
+    within: own.subarray(0, within),
+  };
 }
 
 /** The pairs j = l as curves of one point each: pooled by time, then condensed to few points. */
@@ -172,37 +188,51 @@ function splitRanges(workspace: Workspace, { starts, ends }: Ranges): [Ranges, R
 function addBatches(
   { left, right }: PairProblem,
   powers: Powers,
-  first: Side,
-  second: Side,
-  add: (left: KernelSums, right: KernelSums) => void,
+  [first, second]: readonly [Side, Side],
+  moments: Block,
+  add: (moments: Block, left: KernelSums, right: KernelSums) => void,
 ): void {
   const count = first.ranges.starts.length;
+  if (count === 0) return;
   const isSquare =
     left === right && first.ranges === second.ranges && first.points === second.points;
-  for (let start = 0; start < count; start += BATCH_ROWS) {
-    withWorkspace((scope) => {
-      const end = Math.min(start + BATCH_ROWS, count);
-      const sums = batchSums(scope, left, powers, first, start, end);
-      add(sums, isSquare ? sums : batchSums(scope, right, powers, second, start, end));
+  const pieces = piecesOf(count, moments.size > MOST_OWN_MOMENTS ? count : 2 * BATCH_ROWS);
+  inParallel(pieces, (4 * count * moments.size) / pieces.length, (scope, [from, to]) => {
+    const own = pieces.length > 1 ? scope.zeros(moments.rows, moments.cols) : moments;
+    const most = Math.min(BATCH_ROWS, to - from);
+    const sumLeft = batchSummer(scope, left, powers, first, most);
+    const sumRight = isSquare ? undefined : batchSummer(scope, right, powers, second, most);
+    const added = defer(() => {
+      for (let start = from; start < to; start += most) {
+        const end = Math.min(start + most, to);
+        const sums = sumLeft(start, end);
+        add(own, sums, sumRight?.(start, end) ?? sums);
+      }
     });
-  }
+    return () => {
+      added();
+      if (own !== moments) addScaled(moments, own);
+    };
+  });
 }
 
-function batchSums(
+/** Prepares to take the kernel sums of a side's ranges from `start` up to `end`. */
+function batchSummer(
   workspace: Workspace,
   { observations, window, grid }: Axis,
   powers: Powers,
-  { points, ranges }: Side,
-  start: number,
-  end: number,
-): KernelSums {
+  { points, ranges: { starts, ends } }: Side,
+  most: number,
+): (start: number, end: number) => KernelSums {
   // The kernel takes grid points two at a time.
   const size = grid.length + (grid.length % 2);
   const padded = workspace.vectorFrom(
     tabulate(size, (g) => grid[g % grid.length] - observations.origin),
   );
-  const batch = { starts: ranges.starts.range(start, end), ends: ranges.ends.range(start, end) };
-  const sums = kernelSums(workspace, points, batch, window, padded, powers);
-  const part = (k: number): Block => sums.columnRange(k * size, k * size + grid.length);
-  return { ofWeights: part, ofValues: (power) => part(powers.ofWeights + power) };
+  const sum = kernelSummer(workspace, points, window, padded, powers, most);
+  return (start, end) => {
+    const sums = sum({ starts: starts.range(start, end), ends: ends.range(start, end) });
+    const part = (k: number): Block => sums.columnRange(k * size, k * size + grid.length);
+    return { ofWeights: part, ofValues: (power) => part(powers.ofWeights + power) };
+  };
 }

@@ -31,15 +31,15 @@ export function surfaceMoments(workspace: Workspace, problem: PairProblem): Bloc
   const [rows, cols] = [problem.left.grid.length, problem.right.grid.length];
   requireMemory(12 * rows * cols, `Smoothing on a ${rows} × ${cols} grid`, "Use a coarser grid.");
   const moments = workspace.matrix(MOMENTS.length, rows * cols);
-  const moment = (k: number): Block => moments.row(k).reshape(rows, cols);
+  const moment = (k: number, all = moments): Block => all.row(k).reshape(rows, cols);
   // In a symmetric problem S_qp is the transpose of S_pq, which halves the work.
   const symmetric = isSymmetric(problem);
 
-  sumOverPairs(problem, { ofWeights: 3, ofValues: 2 }, moments, (left, right, sign) => {
+  sumOverPairs(problem, { ofWeights: 3, ofValues: 2 }, moments, (target, left, right, sign) => {
     MOMENTS.forEach(([kind, p, q], k) => {
       if (symmetric && p < q) return;
       addProduct(
-        moment(k),
+        moment(k, target),
         left[kind](p).T,
         right[kind](q),
         sign,

@@ -1,0 +1,13 @@
+// What the module imports: its memory, and the functions of assembly/core/team.ts.
+
+export type TeamImports = Readonly<Record<string, (...values: number[]) => unknown>>;
+
+/** Without `team`, a kernel is told that no other thread is free, and so never posts. */
+export function importsOf(
+  module: WebAssembly.Module,
+  memory: WebAssembly.Memory,
+  team: TeamImports = {},
+): Record<"env" | "team", WebAssembly.ModuleImports> {
+  const alone = WebAssembly.Module.imports(module).map(({ name }) => [name, (): number => 1]);
+  return { env: { memory }, team: { ...Object.fromEntries(alone), ...team } };
+}
