@@ -151,3 +151,25 @@ export function centreWithinSubjects(
   });
   return z;
 }
+
+/** subjects × (A.cols·B.cols): AᵢᵀBᵢ in each row, where Aᵢ and Bᵢ are a subject's rows of A and B. */
+export function subjectProducts(
+  workspace: Workspace,
+  visitOffsets: Int32Array,
+  a: Block,
+  b: Block = a,
+): Block {
+  const subjects = visitOffsets.length - 1;
+  assertShape(visitOffsets[subjects] === a.rows && b.rows === a.rows, "subjectProducts");
+  const out = workspace.matrix(subjects, a.cols * b.cols);
+  withWorkspace((scope) => {
+    // biome-ignore format: one operand a line
+    kernels().subjectProducts(
+      subjects, scope.indicesFrom(visitOffsets).address,
+      a.cols, a.address, a.stride,
+      b.cols, b.address, b.stride,
+      out.address,
+    );
+  });
+  return out;
+}

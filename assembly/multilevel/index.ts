@@ -1,4 +1,5 @@
 export { nestedScores, nestedScratch, squareEach } from "./elimination";
 export { leftOutErrors } from "./left-out";
+export { subjectProducts } from "./subject-products";
 export { visitProducts } from "./visit-products";
 export { addObserved, addSquares, centreWithinSubjects } from "./visits";

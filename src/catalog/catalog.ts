@@ -1,4 +1,5 @@
 import { curveMethods } from "./curve-methods.js";
+import { longitudinalMethods } from "./longitudinal-methods.js";
 import { matrixMethods } from "./matrix-methods.js";
 import type { Method } from "./method.js";
 import { nestedMethods } from "./nested-methods.js";
@@ -8,6 +9,7 @@ const families = [
   matrixMethods,
   curveMethods,
   nestedMethods,
+  longitudinalMethods,
 ] as const;
 
 /** Any entry, with the literal type of its name and the signature of its function. */

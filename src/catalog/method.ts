@@ -8,6 +8,14 @@ import type { Saved } from "../data/saved.js";
  */
 export type InputShape = "matrix" | "curves" | "nested";
 
+export interface FurtherColumn {
+  readonly help: string;
+  /** Whether the field is a `NamedMatrix`, and not one numeric column. */
+  readonly many?: boolean;
+  /** Whether it may hold dates, which become milliseconds since 1970. */
+  readonly dates?: boolean;
+}
+
 /** A method as the command line, `load` and the common test suite see it. */
 export interface Method {
   /** The exported function's name, and the `method` of its fits. */
@@ -16,10 +24,10 @@ export interface Method {
   readonly summary: string;
   readonly input: InputShape;
   /**
-   * Further columns of long data, by their field in the data object. With `many` the field is a
-   * `NamedMatrix` with a row for each observation, and otherwise one numeric column.
+   * Further columns of long data, or of nested curves in either layout, by their field in the data
+   * object. Each has an entry for each row of the file.
    */
-  readonly columns?: Readonly<Record<string, { readonly help: string; readonly many?: boolean }>>;
+  readonly columns?: Readonly<Record<string, FurtherColumn>>;
   readonly options: OptionTable;
   /** The exported function. It checks its own data and options. */
   fit(data: unknown, options?: object): Fit;

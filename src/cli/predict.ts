@@ -15,6 +15,7 @@ import { TIME_UNITS } from "../io/table/times.js";
 import { csvPieces } from "../io/tidy/csv.js";
 import type { ReadOptions, TidyTable } from "../io/types.js";
 import type { Moments } from "../matrix/moments.js";
+import { visitColumns } from "../multilevel/visit-table.js";
 import { type Flags, flagsOf } from "./flags.js";
 import { addInputFlags, FILE_HELP, reading } from "./input.js";
 import { exampleText } from "./methods.js";
@@ -35,7 +36,11 @@ export function addPredict(program: Command, output: Output): void {
     .addHelpText("after", exampleText(EXAMPLES))
     .optionsGroup("Prediction:");
   for (const flag of flagsOf(applyOptions)) command.addOption(flag);
-  const readOptionsOf = addInputFlags(command, { input: "nested" }, applyOptions);
+  const readOptionsOf = addInputFlags(
+    command,
+    { input: "nested", columns: { visitTime: visitColumns.visitTime } },
+    applyOptions,
+  );
   command
     .optionsGroup("Output:")
     .option("--table <name>", "the table to print: for curves, scores (the default) or curves")

@@ -100,7 +100,7 @@ function labelColumn(column: unknown, name: "id" | "visit"): ArrayLike<unknown> 
 }
 
 /** The visits that the rows name, and for each row the position of its visit. */
-function groupVisits(
+export function groupVisits(
   id: ArrayLike<unknown>,
   visit: ArrayLike<unknown>,
 ): Nesting & { visitOf: Int32Array } {

@@ -10,6 +10,7 @@ import { arrangeTransposed, arrangeWide } from "./layouts/wide.js";
 import { readOptions } from "./options.js";
 import type { Column } from "./table/column.js";
 import { nameList } from "./table/table.js";
+import { timesOf } from "./table/times.js";
 import type { Input, Needs, ReadOptions, Source } from "./types.js";
 
 /** A method's further columns: their fields in its data, and where they came from. */
@@ -33,11 +34,11 @@ export function readInput(
 ): Promise<Input> {
   return readWith(source, method, options, (sheet, { fields, taken }) => {
     if (method.input === "matrix") return arrangeMatrix(sheet, fields, taken);
-    const layout = layoutOf(sheet, taken.length > 0);
+    const layout = layoutOf(sheet, taken.length > 0 && !sheet.isNested);
     if (layout === "transposed") return arrangeTransposed(sheet);
     return withVisits(
       sheet,
-      layout === "long" ? arrangeLong(sheet, fields, taken) : arrangeWide(sheet),
+      layout === "long" ? arrangeLong(sheet, fields, taken) : arrangeWide(sheet, fields),
     );
   });
 }
@@ -84,7 +85,7 @@ function readExtra(sheet: Sheet, { columns: wanted = {} }: Needs): Extra {
     {},
     [],
   ];
-  for (const [field, { many }] of Object.entries(wanted)) {
+  for (const [field, { many, dates }] of Object.entries(wanted)) {
     const given = options.extra?.[field];
     const columns =
       given === undefined
@@ -92,12 +93,13 @@ function readExtra(sheet: Sheet, { columns: wanted = {} }: Needs): Extra {
         : sheet.select(requireTexts(field, [given].flat()));
     if (columns.length === 0) continue;
     if (!many && columns.length > 1) throw invalidOption(`--${kebabCase(field)} takes one column.`);
-    const matrix = sheet.matrix(columns);
-    fields[field] = many ? matrix : matrix.data;
-    chosen[field] = [...matrix.columnNames];
+    if (dates) fields[field] = timesOf(table, columns[0], sheet.numbers, (_, t) => ({ t })).t;
+    else fields[field] = many ? sheet.matrix(columns) : sheet.matrix(columns).data;
+    chosen[field] = columns.map(({ name }) => name);
     taken.push(...columns);
     table.notes.push(`Took ${field} from ${nameList(columns)}.`);
   }
+  sheet.setAside(taken);
   return { fields, chosen, taken };
 }
 

@@ -1,3 +1,12 @@
+export {
+  HdLfpcaFit,
+  type ImageLevel,
+  type ImagePrediction,
+  type ImageTerm,
+} from "./hd-lfpca/fit.js";
+export { hdLfpca } from "./hd-lfpca/hd-lfpca.js";
+export type { ImageInput, ImageMatrix } from "./hd-lfpca/images.js";
+export type { HdLfpcaOptions } from "./hd-lfpca/options.js";
 export type { Level } from "./level.js";
 export { mfpca } from "./mfpca/mfpca.js";
 export type { MfpcaOptions } from "./mfpca/options.js";
@@ -5,3 +14,5 @@ export { MultilevelFit, type MultilevelScores } from "./multilevel-fit.js";
 export type { LevelPrediction, MultilevelPrediction, Visits } from "./prediction.js";
 export type { SparseMfpcaOptions } from "./sparse-mfpca/options.js";
 export { sparseMfpca } from "./sparse-mfpca/sparse-mfpca.js";
+export type { Term } from "./terms.js";
+export type { VisitTableInput, VisitVariables } from "./visit-table.js";

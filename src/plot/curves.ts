@@ -146,7 +146,7 @@ function designSketches(curves: Curves | undefined, setting: Setting): Sketch[] 
   return curves ? [sketch("design", "Design", () => designPlot(curves, setting))] : [];
 }
 
-function meanSketch(centre: Centre, curves: Curves | undefined, setting: Setting): Sketch {
+export function meanSketch(centre: Centre, curves: Curves | undefined, setting: Setting): Sketch {
   if (curves) return sketch("mean", "Data and mean", () => dataWithMean(curves, centre, setting));
   const { time, value, size, onAxis } = setting;
   return sketch("mean", "Mean", () => {
@@ -156,7 +156,7 @@ function meanSketch(centre: Centre, curves: Curves | undefined, setting: Setting
   });
 }
 
-function sketch(name: string, title: string, draw: () => Drawing): Sketch {
+export function sketch(name: string, title: string, draw: () => Drawing): Sketch {
   return { name, title, draw };
 }
 

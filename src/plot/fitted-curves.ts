@@ -21,7 +21,7 @@ const USUAL_NESTED = 3;
 const MOST_VISITS = 3;
 const MOST_SUBJECTS = 48;
 const POINTS = 200;
-const BAND = "#c4dff0";
+export const BAND = "#c4dff0";
 
 /** One small multiple: a row of a prediction, with what it is set against. */
 interface Panel {

@@ -9,8 +9,10 @@ import { CovarianceFit } from "../matrix/covariance-fit.js";
 import { GraphicalLassoFit } from "../matrix/graphical-lasso/graphical-lasso.js";
 import { PenalizedFit } from "../matrix/penalized-fit.js";
 import { SelectedCovarianceFit } from "../matrix/selection/fit.js";
+import { HdLfpcaFit } from "../multilevel/hd-lfpca/fit.js";
 import { backtestSketches } from "./backtests.js";
 import { curveSketches, levelSketches } from "./curves.js";
+import { imageSketches } from "./longitudinal.js";
 import { comparisonSketches, graphSketches, matrixSketches } from "./matrices.js";
 import { plotOptions, type Setting, settingOf } from "./setting.js";
 import { type Drawing, type Sketch, toDocument } from "./svg.js";
@@ -50,6 +52,7 @@ export function plot(fit: Fit, name: string, options: PlotOptions = {}): string 
 
 function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
   if (fit instanceof FpcaFit) return curveSketches(fit, setting);
+  if (fit instanceof HdLfpcaFit) return imageSketches(fit, setting);
   if (fit instanceof BacktestFit) return backtestSketches(fit, setting);
   if (fit instanceof SelectedCovarianceFit) {
     return [...comparisonSketches(fit, setting), ...sketchesByKind(fit.best, setting)];

@@ -78,7 +78,7 @@ export function readVisits(input: VisitsInput): { panel: Panel; rows: Int32Array
   return arrange(source, new Float64Array(t.length));
 }
 
-function fieldOf(source: Record<string, unknown>, name: string): unknown[] {
+export function fieldOf(source: Record<string, unknown>, name: string): unknown[] {
   return readColumn(source.records as RecordCurves["records"], String(source[name] ?? name));
 }
 
@@ -105,7 +105,11 @@ function arrange(
   return { panel: { ...curves, covariates, varying }, rows };
 }
 
-function readCovariates(source: Record<string, unknown>, field: string, rows: number): Column[] {
+export function readCovariates(
+  source: Record<string, unknown>,
+  field: string,
+  rows: number,
+): Column[] {
   const input = source[field];
   if (input === undefined) return [];
   if (source.records) {

@@ -30,7 +30,9 @@ export class Sheet {
   /** Of nested curves. */
   readonly visit: Column | undefined;
   /** The other columns that hold something. */
-  readonly columns: readonly Column[];
+  columns: readonly Column[];
+  /** A method's further columns. */
+  further: readonly Column[] = [];
   firstMissing: string | undefined;
   readonly #used = new Set<Column>();
 
@@ -71,6 +73,13 @@ export class Sheet {
   /** The columns of numbers, without these. One with a few texts is among them, and will fail. */
   measurements(...except: (Column | undefined)[]): Column[] {
     return this.columns.filter((column) => isMeasured(column) && !except.includes(column));
+  }
+
+  /** Keeps a method's further columns out of every guess. */
+  setAside(further: readonly Column[]): void {
+    this.use(...further);
+    this.further = further;
+    this.columns = this.columns.filter((column) => !further.includes(column));
   }
 
   use(...columns: (Column | undefined)[]): void {

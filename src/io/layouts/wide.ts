@@ -18,7 +18,7 @@ import {
   type Sheet,
 } from "./sheet.js";
 
-export function arrangeWide(sheet: Sheet): Arranged {
+export function arrangeWide(sheet: Sheet, extra: Readonly<Record<string, unknown>>): Arranged {
   const { options, table } = sheet;
   const named = sheet.named(options.id);
   const columns = options.columns ? sheet.select(options.columns) : curveColumns(sheet, named);
@@ -41,6 +41,7 @@ export function arrangeWide(sheet: Sheet): Arranged {
       id: id ? idsOf(table, id) : table.lines.map((_, i) => i + 1),
       t,
       y: { rows, cols, data },
+      ...extra,
     },
     layout: "wide",
     chosen: { layout: "wide", id: id?.name, columns: columns.map(({ name }) => name) },
@@ -84,6 +85,7 @@ export function seriesOf(sheet: Sheet, id?: Column): Series[] {
     column !== id &&
     column !== sheet.index &&
     column !== sheet.visit &&
+    !sheet.further.includes(column) &&
     !unnamed.has(column) &&
     (column.filled === 0 || isMeasured(column));
   return hasHeader ? findSeries(columns.filter(mayBe)) : [];

@@ -7,10 +7,12 @@ import { kebabCase } from "../../data/text.js";
 import { FpcaFit } from "../../functional/fpca-fit.js";
 import { type PredictOptions, predictOptions } from "../../functional/prediction.js";
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
+import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
 import { readOptions } from "../options.js";
 import type { Predictions, ReadOptions, Source } from "../types.js";
 import { predictCurves, predictNested, predictVisits } from "./curves.js";
+import { predictImages } from "./longitudinal.js";
 import { predictRows, scorerOf } from "./rows.js";
 
 export interface ApplyOptions extends PredictOptions {
@@ -51,6 +53,10 @@ export async function predictFrom(
     return predictCurves(source, fit, reading, settings("times", "level", "band", "seed"));
   if (fit instanceof MultilevelFit)
     return predictNested(source, fit, reading, settings("times", "level", "band", "seed"));
+  if (fit instanceof HdLfpcaFit) {
+    settings();
+    return predictImages(source, fit, reading);
+  }
   if (fit instanceof SemiparametricFit)
     return predictVisits(source, fit, reading, settings("level"));
   const { block } = fit instanceof CanonicalFit ? settings("block") : settings();

@@ -31,7 +31,13 @@ export function holdsDates(column: Column): boolean {
   return numeric < filled / 2 && (counts[Kind.date] > 0 || readDate(texts[0]) !== undefined);
 }
 
-export function timesOf(table: Table, column: Column, numbers: NumberReader): Times {
+/** `place` turns dates, in milliseconds, into times. */
+export function timesOf(
+  table: Table,
+  column: Column,
+  numbers: NumberReader,
+  place = onAxis,
+): Times {
   const { kinds, values, texts } = column;
   const isClock = texts.length > 0 && !Number.isNaN(readHours(texts[0]));
   if (!isClock && !holdsDates(column)) return { t: numbers.read(column) };
@@ -52,7 +58,7 @@ export function timesOf(table: Table, column: Column, numbers: NumberReader): Ti
       `${text} is not a ${isClock ? "clock time" : "date"}, as the other times are.`,
     );
   });
-  if (!isClock) return onAxis(table, t);
+  if (!isClock) return place(table, t);
   table.notes.push("Read the clock times as hours:minutes, so times are in hours.");
   return { t };
 }

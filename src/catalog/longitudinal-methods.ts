@@ -1,0 +1,17 @@
+import { HdLfpcaFit } from "../multilevel/hd-lfpca/fit.js";
+import { hdLfpca } from "../multilevel/hd-lfpca/hd-lfpca.js";
+import { hdLfpcaOptions } from "../multilevel/hd-lfpca/options.js";
+import { visitColumns } from "../multilevel/visit-table.js";
+import type { Method } from "./method.js";
+
+export const longitudinalMethods = [
+  {
+    name: "hdLfpca",
+    summary: "intercept, slope and visit components of images or long curves at repeated visits",
+    input: "nested",
+    columns: visitColumns,
+    options: hdLfpcaOptions,
+    fit: hdLfpca,
+    revive: (saved) => HdLfpcaFit.revive(saved),
+  },
+] as const satisfies readonly Method[];

@@ -1,0 +1,103 @@
+// The eigenpairs of Kˣ and Kᵂ in the reduced coordinates, and the white noise.
+import type { Block } from "../../../bindings/block.js";
+import { symmetricEigen } from "../../../bindings/eigen.js";
+import { addToDiagonal, copy, copyInto, scaleColumns } from "../../../bindings/entries.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { countLeading, sum } from "../../data/arrays.js";
+import type { Warning } from "../../data/fit.js";
+import { type ComponentChoice, chooseComponents } from "../../functional/components.js";
+import { rankTolerance } from "../../matrix/principal-axes.js";
+import { leadingEigen } from "../../numeric/eigh.js";
+import { atLevel, eachLevel, type LevelName } from "../components.js";
+import type { Levels } from "../scores.js";
+import { type MomentDesign, momentCovariances } from "./moments.js";
+import type { HdLfpcaOptions } from "./options.js";
+import type { Reduction } from "./reduction.js";
+
+export interface ReducedLevel extends ComponentChoice {
+  /** Those of the components that are kept. */
+  readonly eigenvalues: Float64Array;
+  /** Their eigenvectors, one a row. Between subjects, each term has a stretch of the row. */
+  readonly vectors: Block;
+  /** The sum of all positive eigenvalues. */
+  readonly variance: number;
+}
+
+const DEFAULT_EXPLAINED = 0.9;
+
+/** `known` is the noise variance, if that is given, in the reduction's units. */
+export function decompose(
+  workspace: Workspace,
+  design: MomentDesign,
+  { coordinates, gains, withinTrace }: Reduction,
+  { voxels, known }: { readonly voxels: number; readonly known: number | undefined },
+  options: HdLfpcaOptions,
+): Levels<ReducedLevel> & { noiseVariance: number } {
+  const smoothed = gains ? scaleColumns(copy(workspace, coordinates), gains) : coordinates;
+  const covariances = momentCovariances(workspace, design, smoothed);
+  const { within } = covariances;
+  let noiseVariance = known ?? 0;
+  if (gains) {
+    // The noise is the raw trace less the smooth one, and has itself been smoothed to σ²S².
+    noiseVariance = Math.max((withinTrace - sum(within.diagonal().toArray())) / voxels, 0);
+    addToDiagonal(
+      within,
+      gains.map((gain) => -noiseVariance * gain ** 2),
+    );
+  }
+  const spectra = eachLevel((name) =>
+    withWorkspace((scope) => symmetricEigen(scope, copy(scope, covariances[name]), 0).values),
+  );
+  const largest = Math.max(spectra.between[0], spectra.within[0]);
+  const above = (name: LevelName, floor: number): Float64Array => {
+    const values = spectra[name].map((value) => value - floor);
+    const tolerance = rankTolerance(largest, values.length);
+    return values.slice(
+      0,
+      countLeading(values, (value) => value > tolerance),
+    );
+  };
+  const choose = (name: LevelName, values: Float64Array): ComponentChoice =>
+    chooseComponents(values, {
+      components: atLevel(options.components, name),
+      explained: atLevel(options.explained, name) ?? DEFAULT_EXPLAINED,
+    });
+
+  const isLowRank = !gains && known === undefined;
+  const positive = {
+    between: above("between", 0),
+    within: above("within", gains ? 0 : noiseVariance),
+  };
+  const choices = {
+    between: choose("between", positive.between),
+    within: choose("within", positive.within),
+  };
+  if (isLowRank) {
+    // The noise is what the kept components leave of the trace, spread over the other directions.
+    const kept = positive.within.subarray(0, choices.within.components.value);
+    const spare = voxels - kept.length;
+    noiseVariance = spare > 0 ? Math.max((withinTrace - sum(kept)) / spare, 0) : 0;
+    positive.within = above("within", noiseVariance);
+    if (positive.within.length < kept.length) choices.within = choose("within", positive.within);
+  }
+  const levels = eachLevel((name): ReducedLevel => {
+    const count = choices[name].components.value;
+    const vectors = workspace.matrix(count, covariances[name].cols);
+    if (count > 0)
+      withWorkspace(
+        (scope) => void copyInto(vectors, leadingEigen(scope, covariances[name], count).vectors),
+      );
+    const eigenvalues = positive[name].slice(0, count);
+    return { ...choices[name], eigenvalues, vectors, variance: sum(positive[name]) };
+  });
+  return { ...levels, noiseVariance };
+}
+
+/** In many voxels, white noise has a large eigenvalue for each image, and a share of variance counts them. */
+export function flatSpectrumWarnings({ components }: ReducedLevel, images: number): Warning[] {
+  if (components.rule !== "fve" || components.value <= Math.max(20, images / 4)) return [];
+  const message =
+    `The variation within subjects takes ${components.value} components of ${images} images, as ` +
+    'white noise would. Give components, or for curves set noise to "smooth".';
+  return [{ code: "FLAT_SPECTRUM", message }];
+}
