@@ -6,6 +6,7 @@ export * from "./data/index.js";
 export * from "./functional/index.js";
 export * from "./matrix/index.js";
 export * from "./multilevel/index.js";
+export * from "./multivariate/index.js";
 export * from "./numeric/index.js";
 export * from "./smoothing/local/index.js";
 export * from "./smoothing/spline/index.js";

@@ -4,6 +4,9 @@ versions["RiskPortfolios"] <- "2.1.8"
 versions["face"] <- "0.1-8"
 versions["nanoparquet"] <- "0.5.2"
 versions["nanoarrow"] <- "0.9.0"
+versions["funData"] <- "1.3-9"
+versions["MFPCA"] <- "1.3-11"
+versions["spls"] <- "2.3-2"
 versions["loon.data"] <- "0.1.4"
 
 repository <- getOption("repos")[[1]]

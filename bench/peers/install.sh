@@ -17,4 +17,7 @@ as_root apt-get install -y --no-install-recommends r-cran-nloptr r-cran-quadprog
 
 as_root apt-get install -y --no-install-recommends python3-pandas python3-openpyxl python3-lz4
 
+as_root apt-get install -y --no-install-recommends libfftw3-dev r-cran-abind r-cran-fields \
+  r-cran-foreach r-cran-irlba r-cran-nnet r-cran-plyr r-cran-pls
+
 as_root Rscript install.R

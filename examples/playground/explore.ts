@@ -1,7 +1,7 @@
 // The state of the Explore tab. Every change of a control ends in `refit`.
 import type { OptionTable } from "covaria";
 import type { Description } from "covaria/io";
-import { fileOptions, layoutOptions } from "../../src/io/options.js";
+import { fileOptions, jointOptions, layoutOptions } from "../../src/io/options.js";
 import { codeFor } from "./code.js";
 import { byId, save } from "./dom.js";
 import { Form } from "./form.js";
@@ -53,7 +53,8 @@ export class Explorer {
     byId<HTMLSelectElement>("method").value = method.name;
     byId("method-summary").textContent = method.summary;
     byId("results").hidden = true;
-    this.#readForm.build({ ...columnOptions(method), ...layoutOptions, ...fileOptions });
+    const joint = method.input === "joint" ? jointOptions : {};
+    this.#readForm.build({ ...columnOptions(method), ...joint, ...layoutOptions, ...fileOptions });
     this.#readForm.show(this.#reading);
     this.#fitForm.build(method.options);
     this.#clearSliders();

@@ -10,6 +10,7 @@ import { showError } from "./view.js";
 const GROUPS: Record<string, string> = {
   curves: "Curves",
   nested: "Nested curves",
+  joint: "Several curves",
   matrix: "Covariance matrices",
 };
 

@@ -1,4 +1,5 @@
 import { curveMethods } from "./curve-methods.js";
+import { jointMethods } from "./joint-methods.js";
 import { longitudinalMethods } from "./longitudinal-methods.js";
 import { matrixMethods } from "./matrix-methods.js";
 import type { Method } from "./method.js";
@@ -10,6 +11,7 @@ const families = [
   curveMethods,
   nestedMethods,
   longitudinalMethods,
+  jointMethods,
 ] as const;
 
 /** Any entry, with the literal type of its name and the signature of its function. */

@@ -4,9 +4,9 @@ import type { Saved } from "../data/saved.js";
 
 /**
  * `"matrix"`: rows of observations. `"curves"`: `{ id, t, y }` or `{ t, y }`. `"nested"`: curves of
- * either form, with `id` and `visit`.
+ * either form, with `id` and `visit`. `"joint"`: `{ curves: { name: … }, scalars }`, matched by id.
  */
-export type InputShape = "matrix" | "curves" | "nested";
+export type InputShape = "matrix" | "curves" | "nested" | "joint";
 
 export interface FurtherColumn {
   readonly help: string;
@@ -28,6 +28,8 @@ export interface Method {
    * object. Each has an entry for each row of the file.
    */
   readonly columns?: Readonly<Record<string, FurtherColumn>>;
+  /** Whether a joint input has scalar variables. Default: it has none. */
+  readonly scalars?: "required" | "optional";
   readonly options: OptionTable;
   /** The exported function. It checks its own data and options. */
   fit(data: unknown, options?: object): Fit;

@@ -1,5 +1,5 @@
 // The flags that say how to read a file, and the reading.
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import type { InputShape } from "../catalog/method.js";
@@ -7,14 +7,16 @@ import { invalidOption } from "../data/errors.js";
 import type { OptionTable } from "../data/options.js";
 import { kebabCase } from "../data/text.js";
 import { fromPath } from "../io/files.js";
-import { fileOptions, layoutOptions } from "../io/options.js";
-import type { Needs, ReadOptions, Source } from "../io/types.js";
+import { fileOptions, jointOptions, layoutOptions } from "../io/options.js";
+import type { Needs, ReadOptions, Sources } from "../io/types.js";
 import { type Flags, flagsOf, splitNames } from "./flags.js";
 import type { Output } from "./output.js";
 import { during } from "./progress.js";
 
 export const FILE_HELP =
   "CSV, TSV, JSON, JSON Lines, xlsx, Arrow, Parquet or .npy; - for standard input";
+
+export const FILES_HELP = `${FILE_HELP}; NAME=FILE names a file's curves`;
 
 const { visit: _, ...curveOptions } = layoutOptions;
 const LAYOUTS: Readonly<Record<InputShape, OptionTable>> = {
@@ -24,6 +26,7 @@ const LAYOUTS: Readonly<Record<InputShape, OptionTable>> = {
   },
   curves: curveOptions,
   nested: layoutOptions,
+  joint: { ...curveOptions, ...jointOptions },
 };
 
 /** Adds the flags, and returns what turns their values into options. The method's `own` come first. */
@@ -31,10 +34,11 @@ export function addInputFlags(
   command: Command,
   { input, columns = {} }: Needs,
   own: object,
+  layouts = LAYOUTS[input],
 ): (flags: Flags) => ReadOptions {
   const free = (table: object): OptionTable =>
     Object.fromEntries(Object.entries(table).filter(([name]) => !(name in own || name in columns)));
-  const [layout, file] = [free(LAYOUTS[input]), free(fileOptions)];
+  const [layout, file] = [free(layouts), free(fileOptions)];
   command.optionsGroup("Columns (guessed where that is clear):");
   for (const flag of readingFlags(layout)) command.addOption(flag);
   for (const [field, { help, many }] of Object.entries(columns)) {
@@ -59,20 +63,41 @@ function readingFlags(table: OptionTable): Option[] {
   );
 }
 
-export function titleOf(path: string): string {
-  return path === "-" ? "standard input" : basename(path);
+/** A command's one file, or its several, of which none means standard input. */
+export type Paths = string | readonly string[];
+
+export function pathsOf(paths: Paths): string[] {
+  return paths.length > 0 ? [paths].flat() : ["-"];
 }
 
-/** Runs `read` on the file, showing how far it has got. */
+export function titleOf(paths: Paths): string {
+  return pathsOf(paths)
+    .map((path) => (path === "-" ? "standard input" : basename(path)))
+    .join(", ");
+}
+
+/** Runs `read` on the files, showing how far it has got. */
 export function reading<T>(
-  path: string,
+  paths: Paths,
   output: Output,
-  read: (source: Source, options: ReadOptions) => Promise<T>,
+  read: (files: Sources) => Promise<T>,
 ): Promise<T> {
-  if (path === "-" && process.stdin.isTTY) throw invalidOption("Name a file, or pipe one in.");
-  const size = path === "-" ? 0 : sizeOf(path);
+  const named = pathsOf(paths).map((text) => {
+    const mayBeNamed = typeof paths !== "string" && !existsSync(text);
+    const [, label, path = text] = (mayBeNamed && /^([^=]+)=(.+)$/.exec(text)) || [];
+    return { label, path };
+  });
+  const piped = named.filter(({ path }) => path === "-").length;
+  if (piped > 1) throw invalidOption("Only one file can be standard input.");
+  if (piped > 0 && process.stdin.isTTY) throw invalidOption("Name a file, or pipe one in.");
   return during(output, "Reading", (report) =>
-    read(fromPath(path), { name: path, onProgress: (bytes) => size > 0 && report(bytes / size) }),
+    read(
+      named.map(({ label, path }) => {
+        const size = path === "-" ? 0 : sizeOf(path);
+        const onProgress = (bytes: number): unknown => size > 0 && report(bytes / size);
+        return { source: fromPath(path), name: path, label, onProgress };
+      }),
+    ),
   );
 }
 

@@ -7,12 +7,13 @@ import { kebabCase } from "../data/text.js";
 import { readInput } from "../io/read.js";
 import { explained } from "./errors.js";
 import { type Flags, flagsOf } from "./flags.js";
-import { addInputFlags, FILE_HELP, reading, titleOf } from "./input.js";
+import { addInputFlags, FILE_HELP, FILES_HELP, type Paths, reading, titleOf } from "./input.js";
 import { addOutputFlags, deliver, type Output, tell } from "./output.js";
 import { during } from "./progress.js";
 
 /** A method, or something run like one. */
-export interface Job extends Pick<Method, "name" | "summary" | "input" | "columns" | "options"> {
+export interface Job
+  extends Pick<Method, "name" | "summary" | "input" | "columns" | "scalars" | "options"> {
   readonly examples: readonly string[];
   fit(data: unknown, options: object): Fit;
 }
@@ -21,31 +22,33 @@ const SAMPLE_INPUTS: Readonly<Record<InputShape, [file: string, flags: string]>>
   matrix: ["data.csv", "--columns a,b,c"],
   curves: ["visits.csv", "--id patient --time day --value weight"],
   nested: ["nights.csv", "--id patient --visit night --time hour --value power"],
+  joint: ["visits.csv", "--id patient --time day --curves albumin,bilirubin"],
 };
 
 export function addJob(parent: Command, job: Job, output: Output): void {
+  const [files, help] = job.input === "joint" ? ["[files...]", FILES_HELP] : ["[file]", FILE_HELP];
   const command = parent
     .command(kebabCase(job.name))
     .description(job.summary)
-    .argument("[file]", FILE_HELP, "-")
+    .argument(files, help)
     .addHelpText("after", exampleText(job.examples))
     .optionsGroup("Method:");
   for (const flag of flagsOf(job.options)) command.addOption(flag);
   const readOptionsOf = addInputFlags(command, job, job.options);
   addOutputFlags(command);
 
-  command.action(async (file: string, flags: Flags) => {
+  command.action(async (file: Paths | undefined, flags: Flags) => {
     const options = pickOptions(job.options, flags);
     // Before a long read, not after it.
     explained(() => checkOptions(job.name, job.options, options), job.options);
-    const input = await reading(file, output, (source, common) =>
-      readInput(source, job, { ...common, ...readOptionsOf(flags) }),
+    const input = await reading(file ?? "-", output, (sources) =>
+      readInput(sources, job, readOptionsOf(flags)),
     );
     tell(output, flags, input.description.notes);
     const fit = await during(output, "Fitting", () =>
       explained(() => job.fit(input.data, options), job.options, input.description.firstMissing),
     );
-    await deliver(fit, input, titleOf(file), flags, output);
+    await deliver(fit, input, titleOf(file ?? "-"), flags, output);
   });
 }
 
@@ -60,7 +63,7 @@ export function jobOf(method: Method): Job {
   );
   const [file, columns] = SAMPLE_INPUTS[method.input];
   const examples = [
-    `${name} ${file} ${columns}${extra.join("")}`,
+    `${name} ${file} ${columns}${extra.join("")}${method.scalars === "required" ? " --scalars age,dose" : ""}`,
     `${name} ${file}${sampleFlag(method.options)} --out results --report report.html`,
     `${name} ${file} --json > model.json`,
   ];

@@ -10,6 +10,7 @@ import { parseIsoDate } from "../data/times.js";
 import { blocksOf } from "../io/bytes.js";
 import { decode, wholeText } from "../io/decode.js";
 import { fromPath } from "../io/files.js";
+import { jointOptions, layoutOptions } from "../io/options.js";
 import { applyOptions, predictFrom } from "../io/predict/predict.js";
 import { TIME_UNITS } from "../io/table/times.js";
 import { csvPieces } from "../io/tidy/csv.js";
@@ -17,7 +18,7 @@ import type { ReadOptions, TidyTable } from "../io/types.js";
 import type { Moments } from "../matrix/moments.js";
 import { visitColumns } from "../multilevel/visit-table.js";
 import { type Flags, flagsOf } from "./flags.js";
-import { addInputFlags, FILE_HELP, reading } from "./input.js";
+import { addInputFlags, FILES_HELP, pathsOf, reading } from "./input.js";
 import { exampleText } from "./methods.js";
 import { jsonOf, type Output, saveTables, tell, warn } from "./output.js";
 
@@ -32,7 +33,7 @@ export function addPredict(program: Command, output: Output): void {
     .command("predict")
     .description("apply a saved model to new subjects or rows")
     .argument("<model>", "a model saved by --json, or by JSON.stringify(fit)")
-    .argument("[file]", FILE_HELP, "-")
+    .argument("[files...]", FILES_HELP)
     .addHelpText("after", exampleText(EXAMPLES))
     .optionsGroup("Prediction:");
   for (const flag of flagsOf(applyOptions)) command.addOption(flag);
@@ -40,6 +41,7 @@ export function addPredict(program: Command, output: Output): void {
     command,
     { input: "nested", columns: { visitTime: visitColumns.visitTime } },
     applyOptions,
+    { ...layoutOptions, ...jointOptions },
   );
   command
     .optionsGroup("Output:")
@@ -48,8 +50,8 @@ export function addPredict(program: Command, output: Output): void {
     .option("--out <folder>", "write every table there, in place of printing one")
     .option("-q, --quiet", "print only results, warnings and errors");
 
-  command.action(async (model: string, file: string, flags: Flags) => {
-    if (model === "-" && file === "-")
+  command.action(async (model: string, files: string[], flags: Flags) => {
+    if (model === "-" && pathsOf(files).includes("-"))
       throw invalidOption("Only one of the model and the file can be standard input.");
     const [fit, axis] = await readModel(model);
     const given = readOptionsOf(flags);
@@ -59,8 +61,8 @@ export function addPredict(program: Command, output: Output): void {
       timeUnit: given.timeUnit ?? axis.timeUnit,
       ...pickOptions(applyOptions, flags),
     };
-    const { tables, description, warnings } = await reading(file, output, (source, common) =>
-      predictFrom(source, fit, { ...common, ...options }),
+    const { tables, description, warnings } = await reading(files, output, (sources) =>
+      predictFrom(sources, fit, options),
     );
     tell(output, flags, description.notes);
     warn(output, warnings);

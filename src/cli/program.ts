@@ -15,6 +15,7 @@ const GROUPS: Readonly<Record<InputShape, string>> = {
   matrix: "Covariance matrices:",
   curves: "Curves:",
   nested: "Curves within subjects:",
+  joint: "Several curves, and scalars:",
 };
 
 const EXAMPLES = [

@@ -12,6 +12,8 @@ export type {
   Predictions,
   ReadOptions,
   Source,
+  SourceFile,
+  Sources,
   TidyTable,
   TimeAxis,
 } from "./types.js";

@@ -30,7 +30,15 @@ export const fileOptions: OptionTable<Omit<FileOptions, "name" | "onProgress">> 
   na: custom("an array of texts", "the spellings of a missing value, in place of the usual ones"),
 };
 
-export const layoutOptions: OptionTable<Omit<LayoutOptions, "extra">> = {
+type JointOption = "curves" | "scalars" | "variable";
+
+export const jointOptions: OptionTable<Pick<LayoutOptions, JointOption>> = {
+  curves: custom("an array of names", "the columns of long data that are each a set of curves"),
+  scalars: custom("an array of names", "the columns that have one value for each subject"),
+  variable: text("the column of long data that names each row's set of curves"),
+};
+
+export const layoutOptions: OptionTable<Omit<LayoutOptions, "extra" | JointOption>> = {
   layout: choice(["long", "wide", "transposed"], "a row for each observation, curve or time"),
   id: text("the column of subjects, or of the rows' labels"),
   visit: text("the column that tells a subject's visits apart"),
@@ -46,6 +54,7 @@ export const layoutOptions: OptionTable<Omit<LayoutOptions, "extra">> = {
 export const readOptions: OptionTable<ReadOptions> = {
   ...fileOptions,
   ...layoutOptions,
+  ...jointOptions,
   name: text("the file's name"),
   onProgress: custom("a function", "called as bytes are read"),
   extra: custom("an object of column names", "the method's further columns"),

@@ -5,10 +5,19 @@ import type { Warning } from "../data/fit.js";
 export type Source =
   Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
+/** One of several files. */
+export interface SourceFile extends Pick<FileOptions, "name" | "onProgress"> {
+  readonly source: Source;
+  /** What to call its curves. Default: their column's name, or else the file's. `"scalars"` marks a table of scalars. */
+  readonly label?: string;
+}
+
+export type Sources = Source | readonly SourceFile[];
+
 export type Format = "csv" | "json" | "jsonl" | "xlsx" | "arrow" | "parquet" | "npy";
 
 /** What a method needs from a file. Every entry of the catalogue is one. */
-export type Needs = Pick<Method, "input" | "columns">;
+export type Needs = Pick<Method, "input" | "columns" | "scalars">;
 
 /** How the file is written. Each option has a flag of the same name in kebab case. */
 export interface FileOptions {
@@ -52,6 +61,12 @@ export interface LayoutOptions {
   origin?: string;
   /** The unit in which dates count. Default: the largest of which they span two. */
   timeUnit?: TimeAxis["unit"];
+  /** For several inputs: the columns of long data that are each a set of curves. */
+  curves?: readonly string[];
+  /** For several inputs: the columns that have one value for each subject. */
+  scalars?: readonly string[];
+  /** For several inputs: the column of long data that names each row's set of curves. */
+  variable?: string;
   /** The file's column, or columns, for each of the method's further `columns`. */
   extra?: Readonly<Record<string, string | readonly string[] | undefined>>;
 }

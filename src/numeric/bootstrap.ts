@@ -2,9 +2,28 @@
 import { range, sum, tabulate } from "../data/arrays.js";
 import { CovariaError, insufficientData } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
+import type { OptionTable } from "../data/options.js";
 import { reportProgress } from "../data/progress.js";
 import type { Saved } from "../data/saved.js";
 import { Random } from "./random.js";
+
+export interface BootstrapOptions {
+  /** The number of resamples of subjects behind `bands`. Default: none. */
+  bootstrap?: number;
+  /** The coverage of `bands`. Default 0.95. */
+  level?: number;
+}
+
+export const bootstrapOptions: OptionTable<BootstrapOptions> = {
+  bootstrap: {
+    accepts: [{ type: "number", integer: true, min: 10, max: 1e5 }],
+    help: "resamples of subjects for confidence bands",
+  },
+  level: {
+    accepts: [{ type: "number", above: 0, below: 1 }],
+    help: "coverage of those bands (default 0.95)",
+  },
+};
 
 export interface Resample {
   /** The units drawn, ascending, each as often as it was drawn. */

@@ -161,7 +161,7 @@ export function sketch(name: string, title: string, draw: () => Drawing): Sketch
 }
 
 /** μ ± 2√λₖ·φₖ */
-function modesOfVariation(
+export function modesOfVariation(
   { grid, mean }: Centre,
   level: Components,
   { time, value, size, onAxis }: Setting,

@@ -65,6 +65,7 @@ function recordsOf(data: unknown): RecordCurves | undefined {
 }
 
 function hasDates(data: unknown): boolean {
+  if (isRecord(data) && isRecord(data.curves)) return Object.values(data.curves).every(hasDates);
   const source = recordsOf(data);
   const name = source?.t ?? "t";
   let times = isRecord(data) ? data.t : undefined;

@@ -5,9 +5,11 @@ import { autoregressiveRows, sparseCurves } from "../../bench/designs.js";
 import { sparseNested } from "../../bench/nested-designs.js";
 import { CovariaError, load } from "../../src/index.js";
 import { tidyTables } from "../../src/io/index.js";
+import { jointSample } from "../support/joint.js";
 import { methodsTaking } from "./suite.js";
 
 const SAMPLES = {
+  joint: (_, method) => [jointSample(method, { subjects: 25 })],
   matrix: () => [autoregressiveRows(24, 4), autoregressiveRows(12, 14)],
   curves: (design) => [sparseCurves({ subjects: 25, points: [3, 8], gridSize: 26, ...design })],
   nested: (design) => [
@@ -79,7 +81,7 @@ const methods = Object.keys(SAMPLES).flatMap(methodsTaking);
 
 test.each(methods)("a damaged model of %s is refused, or can be used", (_, method) => {
   const { prepare = (data) => data } = method;
-  const samples = SAMPLES[method.input](method.design).map(prepare);
+  const samples = SAMPLES[method.input](method.design, method).map(prepare);
   const fitted = samples
     .map((data) => [data, ours(() => method.run(data))])
     .filter(([, fit]) => !(fit instanceof Error));

@@ -9,6 +9,8 @@ import * as covaria from "../../src/index.js";
 import { plot, plots, report } from "../../src/plot/index.js";
 import { pairCounts } from "../../src/plot/observations.js";
 import { outline } from "../../src/plot/thin.js";
+import { methodsTaking } from "../catalog/suite.js";
+import { jointSample } from "../support/joint.js";
 
 const { backtest, catalog, condreg, covariance, face, ledoitWolf, load, pace } = covaria;
 const table = autoregressiveRows(60, 6);
@@ -48,8 +50,11 @@ describe("which plots apply", () => {
       id: range(30).map((i) => i % 10),
       visit: range(30).map((i) => Math.floor(i / 10)),
     };
-    const data = { matrix: table, curves, nested }[method.input];
-    expectSound(plots(method.fit(data), { data }));
+    const joint = new Map(methodsTaking("joint")).get(method.name);
+    const data = joint
+      ? (joint.prepare ?? Object)(jointSample(joint))
+      : { matrix: table, curves, nested }[method.input];
+    expectSound(plots((joint?.run ?? method.fit)(data), { data }));
   });
 
   test("curves, with and without their data", () => {

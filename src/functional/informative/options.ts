@@ -1,4 +1,5 @@
 import type { OptionTable } from "../../data/options.js";
+import { type BootstrapOptions, bootstrapOptions } from "../../numeric/bootstrap.js";
 import { type FoldOptions, foldOptions } from "../../numeric/folds.js";
 import {
   type ComponentOptions,
@@ -10,7 +11,8 @@ import { type PaceOptions, paceOptions } from "../pace/options.js";
 import { type SparseFaceOptions, sparseFaceOptions } from "../sparse-face/options.js";
 
 export interface InformativeOptions
-  extends ComponentOptions,
+  extends BootstrapOptions,
+    ComponentOptions,
     GridOptions,
     FoldOptions,
     Pick<PaceOptions, "bandwidth" | "kernel" | "noiseVariance"> {
@@ -30,10 +32,6 @@ export interface InformativeOptions
   lambda?: SparseFaceOptions["lambda"];
   /** The number of equal intervals. Default: 5, 10, 20, … splines, while the error falls by 2%. */
   knots?: number;
-  /** The number of resamples of subjects behind `bands`. Default: none. */
-  bootstrap?: number;
-  /** The coverage of `bands`. Default 0.95. */
-  level?: number;
 }
 
 export const informativeOptions: OptionTable<InformativeOptions> = /* @__PURE__ */ (() => ({
@@ -72,14 +70,7 @@ export const informativeOptions: OptionTable<InformativeOptions> = /* @__PURE__ 
   bandwidth: paceOptions.bandwidth,
   kernel: paceOptions.kernel,
   noiseVariance: paceOptions.noiseVariance,
-  bootstrap: {
-    accepts: [{ type: "number", integer: true, min: 10, max: 1e5 }],
-    help: "resamples for the bands of the mean and the eigenfunctions",
-  },
-  level: {
-    accepts: [{ type: "number", above: 0, below: 1 }],
-    help: "coverage of those bands (default 0.95)",
-  },
+  ...bootstrapOptions,
   ...componentOptions,
   ...gridOptions,
   ...foldOptions,

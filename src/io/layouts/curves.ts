@@ -6,9 +6,9 @@ import { idRank, speaksOfTime, timeRank, valueRank } from "../table/names.js";
 import { nameList } from "../table/table.js";
 import { holdsDates } from "../table/times.js";
 import type { LayoutOptions } from "../types.js";
-import { splitsIntoCurves } from "./long.js";
-import type { Arranged, Sheet } from "./sheet.js";
-import { seriesOf, timeColumn } from "./wide.js";
+import { arrangeLong, splitsIntoCurves } from "./long.js";
+import type { Arranged, Extra, Sheet } from "./sheet.js";
+import { arrangeTransposed, arrangeWide, seriesOf, timeColumn } from "./wide.js";
 
 type Layout = NonNullable<LayoutOptions["layout"]>;
 
@@ -18,6 +18,15 @@ const FOREIGN: Readonly<Record<Layout, readonly (keyof LayoutOptions)[]>> = {
   wide: ["time", "weight"],
   transposed: ["id", "value", "weight", "columnTimes"],
 };
+
+export function arrangeCurves(sheet: Sheet, { fields, taken }: Extra): Arranged {
+  const layout = layoutOf(sheet, taken.length > 0 && !sheet.isNested);
+  if (layout === "transposed") return arrangeTransposed(sheet);
+  return withVisits(
+    sheet,
+    layout === "long" ? arrangeLong(sheet, fields, taken) : arrangeWide(sheet, fields),
+  );
+}
 
 export function layoutOf(sheet: Sheet, hasExtra: boolean): Layout {
   const { options } = sheet;
@@ -42,7 +51,7 @@ export function layoutOf(sheet: Sheet, hasExtra: boolean): Layout {
 }
 
 /** Adds the visits' labels, if the curves are nested and the file has them. */
-export function withVisits(sheet: Sheet, arranged: Arranged): Arranged {
+function withVisits(sheet: Sheet, arranged: Arranged): Arranged {
   const { visit, table, options } = sheet;
   if (!visit) return arranged;
   sheet.use(visit);

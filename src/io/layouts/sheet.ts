@@ -17,6 +17,13 @@ export interface Arranged
   readonly summary: string;
 }
 
+/** A method's further columns: their fields in its data, and where they came from. */
+export interface Extra {
+  readonly fields: Readonly<Record<string, unknown>>;
+  readonly taken: readonly Column[];
+  readonly chosen: Readonly<Record<string, readonly string[]>>;
+}
+
 /** Enough rows for a guess about a column. */
 export const SAMPLE_ROWS = 100_000;
 const INDEX_NAME = /^(unnamed: 0(\.\d)?|__index_level_\d__|row\.?names|_row|\.\.\.1)$/i;
@@ -78,7 +85,7 @@ export class Sheet {
   /** Keeps a method's further columns out of every guess. */
   setAside(further: readonly Column[]): void {
     this.use(...further);
-    this.further = further;
+    this.further = [...this.further, ...further];
     this.columns = this.columns.filter((column) => !further.includes(column));
   }
 

@@ -122,7 +122,7 @@ function guessId(sheet: Sheet, used: ReadonlySet<Column>): Column | undefined {
   return bestNamed(free, idRank)[0] ?? free.find(canName) ?? sheet.index;
 }
 
-function isDistinct(column: Column): boolean {
+export function isDistinct(column: Column): boolean {
   const rows = Math.min(column.length, SAMPLE_ROWS);
   return groupsOf(column, rows).count === rows;
 }

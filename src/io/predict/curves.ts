@@ -6,12 +6,13 @@ import type { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import type { VisitsInput } from "../../functional/semiparametric/panel.js";
 import type { MultilevelFit } from "../../multilevel/multilevel-fit.js";
 import { arrangeLong } from "../layouts/long.js";
-import { readInput, readWith } from "../read.js";
+import { readInput } from "../read.js";
+import { readWith } from "../read-file.js";
 import { crossTable, type Fields, numbered, tableOf, timeFields } from "../tidy/table.js";
-import type { Predictions, ReadOptions, Source } from "../types.js";
+import type { Predictions, ReadOptions, Sources } from "../types.js";
 
 export async function predictCurves(
-  source: Source,
+  source: Sources,
   fit: FpcaFit,
   reading: ReadOptions,
   settings: PredictOptions,
@@ -33,7 +34,7 @@ export async function predictCurves(
 
 /** The file lists visits, with the covariates under their names in the fit. It needs no values. */
 export async function predictVisits(
-  source: Source,
+  source: Sources,
   fit: SemiparametricFit,
   reading: ReadOptions,
   { level }: PredictOptions,
@@ -73,7 +74,7 @@ export async function predictVisits(
 }
 
 export async function predictNested(
-  source: Source,
+  source: Sources,
   fit: MultilevelFit,
   reading: ReadOptions,
   settings: PredictOptions,
@@ -94,7 +95,7 @@ export async function predictNested(
   return { tables, description, warnings };
 }
 
-function bandFields({
+export function bandFields({
   curves,
   standardErrors,
   bands,

@@ -4,10 +4,10 @@ import { type VisitTableInput, visitColumns } from "../../multilevel/visit-table
 import { readInput } from "../read.js";
 import { scoredImageTables } from "../tidy/longitudinal.js";
 import { timeFields } from "../tidy/table.js";
-import type { Predictions, ReadOptions, Source } from "../types.js";
+import type { Predictions, ReadOptions, Sources } from "../types.js";
 
 export async function predictImages(
-  source: Source,
+  source: Sources,
   fit: HdLfpcaFit,
   reading: ReadOptions,
 ): Promise<Predictions> {

@@ -9,9 +9,11 @@ import { type PredictOptions, predictOptions } from "../../functional/prediction
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
+import { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
 import { readOptions } from "../options.js";
-import type { Predictions, ReadOptions, Source } from "../types.js";
+import type { Predictions, ReadOptions, Sources } from "../types.js";
 import { predictCurves, predictNested, predictVisits } from "./curves.js";
+import { predictMultivariate } from "./joint.js";
 import { predictImages } from "./longitudinal.js";
 import { predictRows, scorerOf } from "./rows.js";
 
@@ -35,7 +37,7 @@ type Options = ReadOptions & ApplyOptions;
  * `timeUnit` of its time axis.
  */
 export async function predictFrom(
-  source: Source,
+  source: Sources,
   fit: Fit,
   options: Options = {},
 ): Promise<Predictions> {
@@ -57,6 +59,8 @@ export async function predictFrom(
     settings();
     return predictImages(source, fit, reading);
   }
+  if (fit instanceof MultivariateFit)
+    return predictMultivariate(source, fit, reading, settings("times", "level", "band", "seed"));
   if (fit instanceof SemiparametricFit)
     return predictVisits(source, fit, reading, settings("level"));
   const { block } = fit instanceof CanonicalFit ? settings("block") : settings();

@@ -9,9 +9,9 @@ import type { NamedMatrix } from "../../data/matrix.js";
 import { counted, listed, show } from "../../data/text.js";
 import { CovarianceFit } from "../../matrix/covariance-fit.js";
 import { arrangeMatrix } from "../layouts/matrix.js";
-import { readWith } from "../read.js";
+import { readWith } from "../read-file.js";
 import { columnFields, type Fields, numbered, rowFields, tableOf } from "../tidy/table.js";
-import type { Predictions, ReadOptions, Source } from "../types.js";
+import type { Predictions, ReadOptions, Sources } from "../types.js";
 
 /** What a model of rows takes, and what it makes of them. */
 interface Scorer {
@@ -60,7 +60,7 @@ function classes(fit: ClassifierFit, rows: NamedMatrix): Fields {
 
 /** Columns go by the names in the fit, if it has them, and otherwise by position. */
 export async function predictRows(
-  source: Source,
+  source: Sources,
   { width, names, score }: Scorer,
   reading: ReadOptions,
 ): Promise<Predictions> {

@@ -10,8 +10,10 @@ import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { CovarianceFit } from "../../matrix/covariance-fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
+import { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
 import type { Description, TidyTable, Value } from "../types.js";
 import { curveTables, multilevelTables, semiparametricTables } from "./curves.js";
+import { multivariateTables } from "./joint.js";
 import { imageTables } from "./longitudinal.js";
 import { backtestTables, covarianceTables } from "./matrices.js";
 import { type Fields, fromOne, numbered, recordTable, tableOf, timeFields } from "./table.js";
@@ -32,6 +34,7 @@ function resultTables(fit: Fit, description?: Description): TidyTable[] {
   if (fit instanceof MultilevelFit) return multilevelTables(fit, description);
   if (fit instanceof HdLfpcaFit) return imageTables(fit, description);
   if (fit instanceof SemiparametricFit) return semiparametricTables(fit, description);
+  if (fit instanceof MultivariateFit) return multivariateTables(fit, description);
   if (fit instanceof BacktestFit) return backtestTables(fit, description);
   return fieldTables(fit, "", description);
 }
