@@ -28,6 +28,9 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
       io: "src/io/index.ts",
       "io-node": "src/io/node.ts",
       plot: "src/plot/index.ts",
+      pool: "src/pool/index.ts",
+      "pool-browser": "src/pool/browser.ts",
+      "pool-worker": "src/pool/node-worker.ts",
     },
     chunkNames: "chunks/[name]-[hash]",
     metafile: true,
@@ -42,6 +45,13 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
     entryPoints: { cli: "src/cli/main.ts", ticker: "src/cli/ticker.ts" },
     chunkNames: "cli/[name]-[hash]",
     platform: "node",
+  });
+  // A Web Worker's program is one file that imports nothing, so that it can be served as it is.
+  await build({
+    ...shared,
+    entryPoints: { "pool-web-worker": "src/pool/web-worker.ts" },
+    packages: "bundle",
+    splitting: false,
   });
   copyFileSync("build/covaria.wasm", "dist/covaria.wasm");
   const compiler = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"];

@@ -30,6 +30,10 @@ const PROGRAMS = {
     import { report } from "covaria/plot";
     const fit = covariance([[0, 1], [3, 0], [3, 2]]);
     console.log(report(fit).includes("<svg") && fit.variances[0].toFixed(6));`,
+  "pool.js": `
+    import { createPool } from "covaria/pool";
+    const fit = await createPool({ workers: 1 }).covariance([[0, 1], [3, 0], [3, 2]]);
+    console.log(fit.variances[0].toFixed(6));`,
 };
 
 function install(folder, source) {
@@ -73,7 +77,7 @@ try {
   checkTreeShaking(folder);
   show("node", "scripts/run.js", "test/browser/bundlers.ts", folder);
   show("node_modules/.bin/publint", "--strict", tarball);
-  // The package is ES modules only, and a binary has no types.
+  // The package is ES modules only, and neither a binary nor a worker's program has types.
   show(
     "node_modules/.bin/attw",
     tarball,
@@ -81,6 +85,7 @@ try {
     "esm-only",
     "--exclude-entrypoints",
     "./covaria.wasm",
+    "./pool/worker",
   );
 } finally {
   rmSync(scratch, { recursive: true, force: true });

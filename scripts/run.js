@@ -1,5 +1,5 @@
 // Runs a TypeScript program on Node 20: `node scripts/run.js FILE [arguments]`.
-import { spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { build } from "esbuild";
 
 const [entry, ...rest] = process.argv.slice(2);
@@ -14,7 +14,9 @@ await build({
   // Without the type checker's paths, "covaria" is the built package.
   tsconfigRaw: {},
 });
-const { status } = spawnSync(process.execPath, [...process.execArgv, outfile, ...rest], {
+const program = spawn(process.execPath, [...process.execArgv, outfile, ...rest], {
   stdio: "inherit",
 });
-process.exit(status ?? 1);
+// A server gets to shut down in its own way.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => program.kill(signal));
+program.on("exit", (status) => process.exit(status ?? 1));

@@ -1,3 +1,5 @@
+import { invalidOption } from "../data/errors.js";
+import { show, suggestion } from "../data/text.js";
 import { curveMethods } from "./curve-methods.js";
 import { jointMethods } from "./joint-methods.js";
 import { longitudinalMethods } from "./longitudinal-methods.js";
@@ -24,3 +26,10 @@ type Checked = string extends Entry["name"]
 
 /** Every method. The annotation lets a bundler drop the table, and with it the unused methods. */
 export const catalog: readonly Method[] = /* @__PURE__ */ families.flat() satisfies Checked;
+
+export function methodNamed(name: string): Method {
+  const method = catalog.find((entry) => entry.name === name);
+  if (method) return method;
+  const known = catalog.map((entry) => entry.name);
+  throw invalidOption(`There is no method ${show(name)}.${suggestion(String(name), known)}`);
+}

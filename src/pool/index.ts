@@ -1,0 +1,20 @@
+// covaria/pool in Node.
+import { nodeScheduler } from "./node-threads.js";
+import type { PoolOptions } from "./options.js";
+import { type Pool, poolOn } from "./pool.js";
+
+export type { FitJobOptions, JobOptions, PoolOptions } from "./options.js";
+export type { MethodName, Pool } from "./pool.js";
+export type { PoolStats } from "./scheduler.js";
+
+/**
+ * Threads that run many fits at once, and leave the caller's event loop free. Idle ones do not keep
+ * the process alive.
+ *
+ * @example
+ * const pool = createPool({ maxQueue: 100, timeout: 5000 });
+ * const fit = await pool.pace({ id, t, y }, { components: 3 }, { signal });
+ */
+export function createPool(options: PoolOptions = {}): Pool {
+  return poolOn(nodeScheduler(options));
+}
