@@ -20,6 +20,13 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
     minifyWhitespace: true,
     lineLimit: 120,
   };
+  // A Web Worker's program is one file that imports nothing, so that it can be served as it is.
+  await build({
+    ...shared,
+    entryPoints: { "pool-web-worker": "src/pool/web-worker.ts" },
+    packages: "bundle",
+    splitting: false,
+  });
   // The entries share chunks, so that they share one engine and one copy of each class.
   const { metafile } = await build({
     ...shared,
@@ -30,28 +37,27 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
       plot: "src/plot/index.ts",
       pool: "src/pool/index.ts",
       "pool-browser": "src/pool/browser.ts",
-      "pool-worker": "src/pool/node-worker.ts",
     },
     chunkNames: "chunks/[name]-[hash]",
+    define: { WORKER_PROGRAM: JSON.stringify(readFileSync("dist/pool-web-worker.js", "utf8")) },
     metafile: true,
   });
   const { markPure } = await import("./mark-pure.js");
   for (const path of Object.keys(metafile.outputs)) {
-    writeFileSync(path, markPure(readFileSync(path, "utf8")));
+    // No chunk has a side effect, so importing one for none of its names only costs time.
+    const code = readFileSync(path, "utf8").replace(/import\s*"[./\w]*chunk-\w+\.js";/g, "");
+    writeFileSync(path, markPure(code));
   }
   // The command is split too, so that it loads the plots only for a report.
   await build({
     ...shared,
-    entryPoints: { cli: "src/cli/main.ts", ticker: "src/cli/ticker.ts" },
+    entryPoints: {
+      cli: "src/cli/main.ts",
+      ticker: "src/cli/ticker.ts",
+      "pool-worker": "src/pool/node-worker.ts",
+    },
     chunkNames: "cli/[name]-[hash]",
     platform: "node",
-  });
-  // A Web Worker's program is one file that imports nothing, so that it can be served as it is.
-  await build({
-    ...shared,
-    entryPoints: { "pool-web-worker": "src/pool/web-worker.ts" },
-    packages: "bundle",
-    splitting: false,
   });
   copyFileSync("build/covaria.wasm", "dist/covaria.wasm");
   const compiler = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"];

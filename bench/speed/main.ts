@@ -10,9 +10,11 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
 });
 
-function publish(name: string, text: string): void {
-  console.log(`${text}\n`);
-  if (flags.write) writeSection("docs/performance.md", name, text);
+/** A file in jobs/. */
+interface Group {
+  readonly default: Benchmark;
+  /** Where its table goes, if not in docs/performance.md. */
+  readonly page?: string;
 }
 
 function cells({ job, seconds, against, result, target, met, difference }: Row): string[] {
@@ -28,12 +30,16 @@ function cells({ job, seconds, against, result, target, met, difference }: Row):
 }
 
 const groups = selectModules("bench/speed/jobs", positionals);
-publish(
-  "machine",
-  `${cpus()[0].model}, Node ${process.version}, ${bestBlas().description}. One thread each.`,
-);
+const machine = `${cpus()[0].model}, Node ${process.version}, ${bestBlas().description}.`;
+console.log(`${machine}\n`);
 for (const name of groups) {
-  const benchmark: Benchmark = (await import(`./jobs/${name}.ts`)).default;
+  const { default: benchmark, page = "docs/performance.md" }: Group = await import(
+    `./jobs/${name}.ts`
+  );
   const header = ["Job", "Covaria", "Against", "Result", "Target", "Answers differ by"];
-  publish(name, markdownTable(header, (await benchmark()).map(cells)));
+  const table = markdownTable(header, (await benchmark()).map(cells));
+  console.log(`${table}\n`);
+  if (!flags.write) continue;
+  writeSection(page, "machine", machine);
+  writeSection(page, name, table);
 }

@@ -5,13 +5,19 @@ import { type Pool, poolOn } from "./pool.js";
 import { Scheduler } from "./scheduler.js";
 import { webThreads } from "./web-threads.js";
 
+/** The text of web-worker.ts, bundled. The build puts it here, so no bundler has to find a file. */
+declare const WORKER_PROGRAM: string;
+
+let inlinedUrl: string | undefined;
+
 export function createPool(options: PoolOptions = {}): Pool {
   checkOptions("createPool", poolOptions, options);
   const { workers = navigator.hardwareConcurrency || 2, workerUrl } = options;
-  // Bundlers look for this very expression, and then ship the file that it names.
-  const start = (): Worker =>
-    workerUrl
-      ? new Worker(workerUrl, { type: "module" })
-      : new Worker(new URL("./pool-web-worker.js", import.meta.url), { type: "module" });
+  const start = (): Worker => new Worker(workerUrl ?? inlinedWorker(), { type: "module" });
   return poolOn(new Scheduler({ ...options, workers }, (_, notify) => webThreads(start, notify)));
+}
+
+function inlinedWorker(): string {
+  inlinedUrl ??= URL.createObjectURL(new Blob([WORKER_PROGRAM], { type: "text/javascript" }));
+  return inlinedUrl;
 }

@@ -11,7 +11,7 @@ export interface PoolOptions {
   timeout?: number;
   /** A worker that holds more megabytes than this after a job is replaced. Default 512. */
   memoryLimit?: number;
-  /** Where `covaria/pool/worker` is, if a bundler has moved it. */
+  /** Where `covaria/pool/worker` is: for a page that forbids `blob:` workers, or a bundled server. */
   workerUrl?: string | URL;
 }
 

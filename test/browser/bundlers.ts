@@ -14,6 +14,7 @@ const APPLICATION = `
 import { covariance, CovarianceFit, init } from "covaria";
 import { readInput } from "covaria/io";
 import { plot } from "covaria/plot";
+import { createPool } from "covaria/pool";
 
 async function main() {
   if (location.search === "?module") {
@@ -24,7 +25,7 @@ async function main() {
     window.atob = atob;
   }
   const { data } = await readInput(new Blob(["a,b\\n1,2\\n2,1\\n6,6\\n"]), { input: "matrix" });
-  const fit = covariance(data);
+  const fit = location.search === "?pool" ? await createPool().covariance(data) : covariance(data);
   document.body.innerHTML = plot(fit, "correlation") + "<output></output>";
   document.querySelector("output").value = fit instanceof CovarianceFit && fit.variances[0].toFixed(6);
 }
@@ -66,7 +67,7 @@ const browser = await launchChromium();
 try {
   for (const [name, start] of Object.entries(bundlers)) {
     const server = await start();
-    for (const query of ["", "?module"]) {
+    for (const query of ["", "?module", "?pool"]) {
       const page = await browser.newPage();
       const failure = new Promise<never>((_, reject) => page.on("pageerror", reject));
       const answer = page.goto(server.url + query).then(() => page.textContent("svg + output"));
@@ -74,7 +75,7 @@ try {
       await page.close();
     }
     await server.close();
-    console.log(`It works under ${name}, with the inlined binary and with init({ module }).`);
+    console.log(`It works under ${name}, with the inlined binary, init({ module }) and the pool.`);
   }
 } finally {
   await browser.close();
