@@ -13,3 +13,10 @@ export function maternInPlace(distances: Block, smoothness: number, scale: numbe
   kernels().matern(distances.size, distances.address, smoothness, scale, distances.address);
   return distances;
 }
+
+/** Replaces each x by the standard normal distribution function at x. */
+export function normalCdfInPlace(x: Block): Block {
+  assertShape(x.isContiguous, "normalCdfInPlace");
+  kernels().normalProbabilities(x.size, x.address);
+  return x;
+}

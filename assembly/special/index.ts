@@ -1,1 +1,2 @@
 export { besselK, matern } from "./matern";
+export { normalProbabilities } from "./normal";

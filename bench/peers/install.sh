@@ -15,7 +15,7 @@ as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recom
 
 as_root apt-get install -y --no-install-recommends r-cran-nloptr r-cran-quadprog
 
-as_root apt-get install -y --no-install-recommends python3-pandas python3-openpyxl python3-lz4
+as_root apt-get install -y --no-install-recommends python3-pandas python3-openpyxl python3-lz4 python3-pywt
 
 as_root apt-get install -y --no-install-recommends libfftw3-dev r-cran-abind r-cran-fields \
   r-cran-foreach r-cran-irlba r-cran-nnet r-cran-plyr r-cran-pls

@@ -5,6 +5,7 @@ import { jointMethods } from "./joint-methods.js";
 import { longitudinalMethods } from "./longitudinal-methods.js";
 import { matrixMethods } from "./matrix-methods.js";
 import type { Method } from "./method.js";
+import { multivariateMethods } from "./multivariate-methods.js";
 import { nestedMethods } from "./nested-methods.js";
 
 // biome-ignore format: a line for each family
@@ -14,6 +15,7 @@ const families = [
   nestedMethods,
   longitudinalMethods,
   jointMethods,
+  multivariateMethods,
 ] as const;
 
 /** Any entry, with the literal type of its name and the signature of its function. */

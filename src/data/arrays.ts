@@ -44,6 +44,11 @@ export function extent(values: ArrayLike<number>): [number, number] {
   return [low, high];
 }
 
+export function median(values: Float64Array): number {
+  const sorted = values.toSorted();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
 export function tabulate(length: number, entry: (i: number) => number): Float64Array {
   const values = new Float64Array(length);
   for (let i = 0; i < length; i++) values[i] = entry(i);

@@ -257,3 +257,8 @@ export function takeSubjects(curves: Curves, subjects: readonly number[]): Curve
   const weights = curves.weights && pick(curves.weights);
   return { ids, offsets, t: pick(curves.t), y: pick(curves.y), weights, missing: 0 };
 }
+
+/** One subject's observations, sharing storage. */
+export function observationsOf({ offsets, t, y }: Curves, i: number): Pick<Curves, "t" | "y"> {
+  return { t: t.subarray(offsets[i], offsets[i + 1]), y: y.subarray(offsets[i], offsets[i + 1]) };
+}

@@ -124,10 +124,9 @@ export function matchWarnings(joint: Joint, least: number, fate: string): Warnin
 
 /** For a prediction: the new set under each of a fit's names, if there is one. No other may be given. */
 export function setsNamed({ sets }: Joint, names: readonly string[]): (CurveSet | undefined)[] {
-  const unknown = sets.find(({ name }) => !names.includes(name));
-  if (!unknown) return names.map((name) => sets.find((set) => set.name === name));
-  const hint = suggestion(unknown.name, names) || ` It has ${listed(names.map(show))}.`;
-  throw invalidInput(`The fit has no curves called ${show(unknown.name)}.${hint}`);
+  const known = names.map((name) => ({ name }));
+  for (const { name } of sets) positionOfSet(known, name);
+  return names.map((name) => sets.find((set) => set.name === name));
 }
 
 /** Throws unless there are `least` to `most` sets of curves, and scalars only if they are taken. */
@@ -150,4 +149,12 @@ export function requireInputs(
 
 export function readUnmatched(saved: Saved): Joint["unmatched"] {
   return saved.field("unmatched").fields((ids) => ids.list((id) => id.label()));
+}
+
+/** Where the set of this name is among a fit's. */
+export function positionOfSet(sets: readonly { readonly name: string }[], name: string): number {
+  const names = sets.map((set) => set.name);
+  if (names.includes(name)) return names.indexOf(name);
+  const hint = suggestion(String(name), names) || ` It has ${listed(names.map(show))}.`;
+  throw invalidInput(`The fit has no curves called ${show(name)}.${hint}`);
 }

@@ -237,3 +237,15 @@ export function diagonalOf(matrix: Matrix): Float64Array {
 export function toRows(matrix: Matrix): number[][] {
   return Array.from({ length: matrix.rows }, (_, i) => Array.from(rowRange(matrix, i, i + 1).data));
 }
+
+/** Matrices of `cols` columns, one below another. */
+export function stackRows(parts: readonly Matrix[], cols: number): Matrix {
+  const rows = parts.reduce((total, part) => total + part.rows, 0);
+  const data = new Float64Array(rows * cols);
+  let start = 0;
+  for (const part of parts) {
+    data.set(part.data, start);
+    start += part.data.length;
+  }
+  return { rows, cols, data };
+}

@@ -1,3 +1,17 @@
+export type { Diagnostic, Dic } from "./mixed-response/chains.js";
+export {
+  MixedResponseFit,
+  type MixedResponsePrediction,
+  type ResponseSet,
+} from "./mixed-response/fit.js";
+export { type LatentCovariance, latentCovariance } from "./mixed-response/latent.js";
+export { mixedResponseFpca } from "./mixed-response/mixed-response-fpca.js";
+export type { LatentOptions, MixedResponseOptions } from "./mixed-response/options.js";
+export { MultiscaleFit } from "./multiscale/fit.js";
+export { multiscaleFpca } from "./multiscale/multiscale-fpca.js";
+export type { MultiscaleOptions } from "./multiscale/options.js";
+export type { SlowModel } from "./multiscale/slow.js";
+export type { CycleModel, MultiscalePrediction } from "./multiscale/subjects.js";
 export type { MultivariateBands } from "./multivariate-fpca/bands.js";
 export {
   MultivariateFit,

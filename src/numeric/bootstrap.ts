@@ -1,5 +1,5 @@
 // The one bootstrap: resamples units (rows or subjects), and turns the replicates into bands.
-import { range, sum, tabulate } from "../data/arrays.js";
+import { dot, range, sum, tabulate } from "../data/arrays.js";
 import { CovariaError, insufficientData } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
 import type { OptionTable } from "../data/options.js";
@@ -113,6 +113,20 @@ export function bootstrapBands(
     pointwise: limits((g) => halfWidths[g]),
     simultaneous: limits((g) => Math.max(multiplier * standardErrors[g], halfWidths[g])),
   };
+}
+
+/**
+ * A resample's eigenfunction with the sign of the estimate's. One that the resample lacks counts as
+ * zero, which widens its band.
+ */
+export function alignedWith(
+  estimate: Float64Array,
+  drawn: Float64Array | undefined,
+  weights?: Float64Array,
+): Float64Array {
+  if (!drawn) return new Float64Array(estimate.length);
+  const overlap = dot(drawn, weights ? estimate.map((x, g) => x * weights[g]) : estimate);
+  return overlap < 0 ? drawn.map((value) => -value) : drawn;
 }
 
 /** The least of the values that is not exceeded by the share `level` of them. */

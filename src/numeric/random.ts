@@ -36,6 +36,11 @@ export class Random {
     return result;
   }
 
+  /** The state, from which a `Generator` in WebAssembly can take up the stream. */
+  snapshot(): Uint32Array {
+    return this.state.slice();
+  }
+
   /** Uniform on the open interval (0, 1), with 52 random bits. */
   uniform(): number {
     return ((this.bits() >>> 6) * 2 ** 26 + (this.bits() >>> 6) + 0.5) / 2 ** 52;

@@ -1,4 +1,4 @@
-// A symmetric matrix as colours. Cells of one shade share a path, which keeps the file small.
+// A matrix as colours. Cells of one shade share a path, which keeps the file small.
 import * as Plot from "@observablehq/plot";
 import { extent, linearGrid, range } from "../data/arrays.js";
 import type { Matrix } from "../data/matrix.js";
@@ -7,10 +7,11 @@ import { LETTER, pathsMark, place, render } from "./svg.js";
 import { formatTick, roundTicks } from "./ticks.js";
 
 export interface HeatMap {
-  /** Square. A NaN is left blank. */
+  /** A NaN is left blank. */
   readonly values: Matrix;
-  /** The cells' boundaries, on both axes. */
+  /** The cells' boundaries: on both axes, unless the rows have their own. */
   readonly edges: Float64Array;
+  readonly rowEdges?: Float64Array;
   readonly x: Axis;
   readonly y: Axis;
   /** What the colours measure. */
@@ -26,7 +27,7 @@ const SHADES = 63;
 const BAR_WIDTH = 12;
 
 export function heatMap(map: HeatMap, width: number): Panel {
-  const { values, edges, isCount } = map;
+  const { values, edges, rowEdges = edges, isCount } = map;
   const [least, most] = extent(values.data);
   const limit = map.limit ?? (Math.max(-least, most, 0) || 1);
   const low = isCount ? 0 : -limit;
@@ -40,14 +41,18 @@ export function heatMap(map: HeatMap, width: number): Panel {
 
   const ticks = roundTicks([low, limit], 7, isCount);
   const barRoom = 44 + Math.ceil(LETTER * Math.max(...ticks.map((t) => formatTick(t).length)));
-  const domain = [edges[0], edges[edges.length - 1]];
   const cells = pathsMark(({ x, y }) => {
-    const [across, down] = [x, y].map((scale) => Array.from(edges, (edge) => scale?.(edge)));
+    const across = Array.from(edges, (edge) => x?.(edge));
+    const down = Array.from(rowEdges, (edge) => y?.(edge));
     return outlines(values, shadeOf, across, down)
       .map((outline, shade) => [palette[shade], outline])
       .filter(([, outline]) => outline);
   });
-  const chart = { x: { ...map.x, domain }, y: { ...map.y, domain }, marks: [cells], square: true };
+  const [x, y] = [
+    { ...map.x, domain: extent(edges) },
+    { ...map.y, domain: extent(rowEdges) },
+  ];
+  const chart = { x, y, marks: [cells], square: true };
   const main = panel(chart, { width: width - barRoom, height: 0 });
 
   const steps = linearGrid(low, limit, SHADES + 1);

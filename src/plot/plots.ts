@@ -10,12 +10,15 @@ import { GraphicalLassoFit } from "../matrix/graphical-lasso/graphical-lasso.js"
 import { PenalizedFit } from "../matrix/penalized-fit.js";
 import { SelectedCovarianceFit } from "../matrix/selection/fit.js";
 import { HdLfpcaFit } from "../multilevel/hd-lfpca/fit.js";
+import { MixedResponseFit } from "../multivariate/mixed-response/fit.js";
+import { MultiscaleFit } from "../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../multivariate/multivariate-fpca/fit.js";
 import { backtestSketches } from "./backtests.js";
 import { curveSketches, levelSketches } from "./curves.js";
 import { multivariateSketches } from "./joint.js";
 import { imageSketches } from "./longitudinal.js";
 import { comparisonSketches, graphSketches, matrixSketches } from "./matrices.js";
+import { mixedResponseSketches, multiscaleSketches } from "./multivariate.js";
 import { plotOptions, type Setting, settingOf } from "./setting.js";
 import { type Drawing, type Sketch, toDocument } from "./svg.js";
 import { condregSketches, penaltySketches, tuningSketches } from "./tuning.js";
@@ -56,6 +59,8 @@ function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
   if (fit instanceof FpcaFit) return curveSketches(fit, setting);
   if (fit instanceof HdLfpcaFit) return imageSketches(fit, setting);
   if (fit instanceof BacktestFit) return backtestSketches(fit, setting);
+  if (fit instanceof MultiscaleFit) return multiscaleSketches(fit, setting);
+  if (fit instanceof MixedResponseFit) return mixedResponseSketches(fit, setting);
   if (fit instanceof MultivariateFit) return multivariateSketches(fit, setting);
   if (fit instanceof SelectedCovarianceFit) {
     return [...comparisonSketches(fit, setting), ...sketchesByKind(fit.best, setting)];

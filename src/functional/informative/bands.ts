@@ -1,9 +1,10 @@
 // Bands for the mean and the eigenfunctions, from refits to resampled subjects.
-import { dot, range } from "../../data/arrays.js";
+import { range } from "../../data/arrays.js";
 import type { Warning } from "../../data/fit.js";
 import { columnOf } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import {
+  alignedWith,
   bootstrap,
   bootstrapBands,
   type ConfidenceBands,
@@ -34,14 +35,9 @@ export function populationBands(
   const statistic = (resample: Resample): Float64Array[] => {
     const { mean, allComponents } = refit(resample);
     const aligned = functions.map((original, k) => {
-      // A component that the resample lacks counts as zero, which widens its band.
-      if (k >= allComponents.eigenvalues.length) return new Float64Array(original.length);
-      const phi = columnOf(allComponents.eigenfunctions, k);
-      const overlap = dot(
-        phi,
-        original.map((value, g) => value * parts.weights[g]),
-      );
-      return overlap < 0 ? phi.map((value) => -value) : phi;
+      const exists = k < allComponents.eigenvalues.length;
+      const drawn = exists ? columnOf(allComponents.eigenfunctions, k) : undefined;
+      return alignedWith(original, drawn, parts.weights);
     });
     return [mean, ...aligned];
   };

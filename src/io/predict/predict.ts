@@ -9,12 +9,15 @@ import { type PredictOptions, predictOptions } from "../../functional/prediction
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
+import { MixedResponseFit } from "../../multivariate/mixed-response/fit.js";
+import { MultiscaleFit } from "../../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
 import { readOptions } from "../options.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
 import { predictCurves, predictNested, predictVisits } from "./curves.js";
 import { predictMultivariate } from "./joint.js";
 import { predictImages } from "./longitudinal.js";
+import { predictMixedResponse, predictMultiscale } from "./multivariate.js";
 import { predictRows, scorerOf } from "./rows.js";
 
 export interface ApplyOptions extends PredictOptions {
@@ -59,6 +62,10 @@ export async function predictFrom(
     settings();
     return predictImages(source, fit, reading);
   }
+  if (fit instanceof MultiscaleFit)
+    return predictMultiscale(source, fit, { ...reading, ...settings() });
+  if (fit instanceof MixedResponseFit)
+    return predictMixedResponse(source, fit, reading, settings("times", "level", "seed"));
   if (fit instanceof MultivariateFit)
     return predictMultivariate(source, fit, reading, settings("times", "level", "band", "seed"));
   if (fit instanceof SemiparametricFit)

@@ -10,12 +10,16 @@ import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { CovarianceFit } from "../../matrix/covariance-fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
+import { MixedResponseFit } from "../../multivariate/mixed-response/fit.js";
+import { MultiscaleFit } from "../../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
 import type { Description, TidyTable, Value } from "../types.js";
 import { curveTables, multilevelTables, semiparametricTables } from "./curves.js";
 import { multivariateTables } from "./joint.js";
 import { imageTables } from "./longitudinal.js";
 import { backtestTables, covarianceTables } from "./matrices.js";
+import { mixedResponseTables } from "./mixed-response.js";
+import { multiscaleTables } from "./multiscale.js";
 import { type Fields, fromOne, numbered, recordTable, tableOf, timeFields } from "./table.js";
 
 /**
@@ -34,6 +38,8 @@ function resultTables(fit: Fit, description?: Description): TidyTable[] {
   if (fit instanceof MultilevelFit) return multilevelTables(fit, description);
   if (fit instanceof HdLfpcaFit) return imageTables(fit, description);
   if (fit instanceof SemiparametricFit) return semiparametricTables(fit, description);
+  if (fit instanceof MultiscaleFit) return multiscaleTables(fit, description);
+  if (fit instanceof MixedResponseFit) return mixedResponseTables(fit, description);
   if (fit instanceof MultivariateFit) return multivariateTables(fit, description);
   if (fit instanceof BacktestFit) return backtestTables(fit, description);
   return fieldTables(fit, "", description);
