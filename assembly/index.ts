@@ -2,6 +2,7 @@
 // the size of a kernel's scratch, in doubles, is given by the `…Scratch` function beside it.
 export * from "./blas/index";
 export * from "./cluster/index";
+export { guardBytes, markBlock } from "./core/guard";
 export { interpolateRows } from "./core/interpolate";
 export { sortScratch, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";

@@ -24,6 +24,8 @@ export interface Engine {
   readonly packingAreas: readonly number[];
   /** The first address that the workspace may use. */
   readonly base: number;
+  /** The guard after each block, in a build with bounds assertions. Otherwise 0. */
+  readonly guardBytes: number;
   readonly team?: Team;
 }
 
@@ -121,7 +123,12 @@ export function startEngine(module: WebAssembly.Module, threads = 1, team?: Team
   memory.grow(threads * pages);
   exports.usePackingArea(areaOf(0));
   const packingAreas = Array.from({ length: threads }, (_, thread) => areaOf(thread));
-  return { kernels: exports, packingAreas, base: areaOf(threads) };
+  return {
+    kernels: exports,
+    packingAreas,
+    base: areaOf(threads),
+    guardBytes: exports.guardBytes(),
+  };
 }
 
 function plainModule(): WebAssembly.Module {

@@ -61,7 +61,7 @@ export function withWorkspace<T>(work: (workspace: Workspace) => T): T {
   try {
     return work(new Workspace());
   } finally {
-    if (!isHolding) used = mark;
+    if (!isHolding && used > mark) releaseTo(mark);
     if (--depth === 0 && peak > RETAINED_BYTES) {
       releaseEngine();
       peak = 0;
@@ -98,19 +98,26 @@ export function requireMemory(doubles: number, job: string, remedy: string): voi
 }
 
 function allocate(bytes: number): number {
-  const { kernels, base } = engine();
-  const size = Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+  const { kernels, base, guardBytes } = engine();
+  const size = Math.ceil((bytes + guardBytes) / ALIGNMENT) * ALIGNMENT;
   const address = base + used;
   // Scratch sizes are 32-bit, so a negative one has overflowed.
-  if (!(size >= 0 && address + size <= ADDRESS_LIMIT)) {
-    const needed = size >= 0 ? used + size : 4 * GIB;
+  if (!(bytes >= 0 && address + size <= ADDRESS_LIMIT)) {
+    const needed = bytes >= 0 ? used + size : 4 * GIB;
     throw tooLarge("This job", needed, "WebAssembly can address 4 GiB. Use fewer data.");
   }
   const available = kernels.memory.buffer.byteLength;
   if (address + size > available) grow(kernels.memory, available, address + size);
+  if (guardBytes) kernels.markBlock(address, bytes, size);
   used += size;
   peak = Math.max(peak, used);
   return address;
+}
+
+function releaseTo(mark: number): void {
+  const { kernels, base, guardBytes } = engine();
+  if (guardBytes) kernels.markBlock(base + mark, 0, used - mark);
+  used = mark;
 }
 
 function grow(memory: WebAssembly.Memory, available: number, needed: number): void {

@@ -1,6 +1,7 @@
 // Typed access to linear memory. Indices count elements, not bytes, and matrices are row-major
 // with a stride (the elements from one row to the next). Addresses are unsigned, so they hold
 // above 2 GiB. The optimiser inlines every function here.
+import { checkDouble, checkDoubles, checkInteger, checkPair } from "./guard";
 
 /** The address of an array of f64. Zero stands for "not given". */
 export type Doubles = usize;
@@ -12,6 +13,7 @@ export function at(x: Doubles, i: i32): Doubles {
 }
 
 export function get(x: Doubles, i: i32): f64 {
+  if (!ASC_NO_ASSERT) checkDouble(at(x, i));
   return load<f64>(at(x, i));
 }
 
@@ -21,6 +23,7 @@ export function getOr(x: Doubles, i: i32, fallback: f64): f64 {
 }
 
 export function put(x: Doubles, i: i32, value: f64): void {
+  if (!ASC_NO_ASSERT) checkDouble(at(x, i));
   store<f64>(at(x, i), value);
 }
 
@@ -30,10 +33,12 @@ export function add(x: Doubles, i: i32, value: f64): void {
 
 /** Elements i and i + 1 as one vector. */
 export function get2(x: Doubles, i: i32): v128 {
+  if (!ASC_NO_ASSERT) checkPair(at(x, i));
   return v128.load(at(x, i));
 }
 
 export function put2(x: Doubles, i: i32, value: v128): void {
+  if (!ASC_NO_ASSERT) checkPair(at(x, i));
   v128.store(at(x, i), value);
 }
 
@@ -46,17 +51,22 @@ export function intAt(x: Integers, i: i32): Integers {
 }
 
 export function getInt(x: Integers, i: i32): i32 {
+  if (!ASC_NO_ASSERT) checkInteger(intAt(x, i));
   return load<i32>(intAt(x, i));
 }
 
 export function putInt(x: Integers, i: i32, value: i32): void {
+  if (!ASC_NO_ASSERT) checkInteger(intAt(x, i));
   store<i32>(intAt(x, i), value);
 }
 
 export function clear(n: i32, x: Doubles): void {
+  if (!ASC_NO_ASSERT) checkDoubles(x, n);
   memory.fill(x, 0, usize(n) << 3);
 }
 
 export function copy(n: i32, source: Doubles, target: Doubles): void {
+  if (!ASC_NO_ASSERT) checkDoubles(source, n);
+  if (!ASC_NO_ASSERT) checkDoubles(target, n);
   memory.copy(target, source, usize(n) << 3);
 }
