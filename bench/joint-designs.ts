@@ -29,7 +29,7 @@ export interface SimulatedJoint {
 
 export const JOINT_EIGENVALUES = [2, 1, 0.5];
 
-/** A Fourier basis on [0, 1], cut into one piece for each set (Happ and Greven, 2018, setting 1). */
+/** A Fourier basis on [0, 1], cut into one piece for each set. */
 export function jointEigenfunction(k: number, set: number, sets: number, t: number): number {
   const x = (set + t / (set + 1)) / sets;
   const whole =

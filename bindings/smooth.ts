@@ -289,3 +289,34 @@ export function surfaceError(
     ),
   );
 }
+
+/** One axis of a cross-covariance: its points, some ranges of them, and its grid. */
+export interface ErrorSide {
+  readonly points: CurvePoints;
+  readonly ranges: Ranges;
+  readonly grid: Block;
+}
+
+/** Σ ww′(yy′ − c)² over the pairs from matching ranges, but for those of a point with itself. */
+export function crossError(left: ErrorSide, right: ErrorSide, surface: Block): number {
+  assertShape(
+    surface.size === left.grid.size * right.grid.size && surface.isContiguous,
+    "crossError",
+  );
+  // biome-ignore format: the ranges, the points, the grid
+  const side = ({ points, ranges, grid }: ErrorSide) => [
+    ranges.starts.address, ranges.ends.address,
+    points.t.address, addressOf(points.weights), points.y.address,
+    grid.size, grid.address,
+  ] as const;
+  const doubles = kernels().surfaceErrorScratch(left.grid.size + right.grid.size + 2);
+  return withScratch(doubles, (scratch) =>
+    kernels().crossError(
+      left.ranges.starts.length,
+      ...side(left),
+      ...side(right),
+      surface.address,
+      scratch,
+    ),
+  );
+}

@@ -8,5 +8,6 @@ export * from "./matrix/index.js";
 export * from "./multilevel/index.js";
 export * from "./multivariate/index.js";
 export * from "./numeric/index.js";
+export * from "./regression/index.js";
 export * from "./smoothing/local/index.js";
 export * from "./smoothing/spline/index.js";

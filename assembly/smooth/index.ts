@@ -3,4 +3,4 @@ export { diamondMoments, diamondScratch } from "./diamond";
 export { lineMoments, lineScratch, solveLines } from "./line";
 export { distinctTimes, poolByTime, subtractByTime } from "./pool";
 export { kernelSums, kernelSumsScratch, solvePlanes } from "./surface";
-export { surfaceError, surfaceErrorScratch } from "./surface-error";
+export { crossError, surfaceError, surfaceErrorScratch } from "./surface-error";

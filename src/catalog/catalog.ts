@@ -7,6 +7,7 @@ import { matrixMethods } from "./matrix-methods.js";
 import type { Method } from "./method.js";
 import { multivariateMethods } from "./multivariate-methods.js";
 import { nestedMethods } from "./nested-methods.js";
+import { regressionMethods } from "./regression-methods.js";
 
 // biome-ignore format: a line for each family
 const families = [
@@ -16,6 +17,7 @@ const families = [
   longitudinalMethods,
   jointMethods,
   multivariateMethods,
+  regressionMethods,
 ] as const;
 
 /** Any entry, with the literal type of its name and the signature of its function. */

@@ -16,11 +16,11 @@ import type { Setting } from "./setting.js";
 import { COLOURS, type Drawing, GREY, label } from "./svg.js";
 import { pick, spread } from "./thin.js";
 
-const USUAL_SUBJECTS = 6;
+export const USUAL_SUBJECTS = 6;
 const USUAL_NESTED = 3;
 const MOST_VISITS = 3;
 const MOST_SUBJECTS = 48;
-const POINTS = 200;
+export const POINTS = 200;
 export const BAND = "#c4dff0";
 
 /** One small multiple: a row of a prediction, with what it is set against. */
@@ -80,7 +80,7 @@ export function fittedVisits(
   return drawPanels(fit.grid, prediction, panels, ["Subject", sampled], setting);
 }
 
-function drawPanels(
+export function drawPanels(
   grid: Float64Array,
   { curves: smooth, bands }: Pick<Prediction, "curves" | "bands">,
   panels: readonly Panel[],
@@ -123,14 +123,14 @@ function drawPanels(
 }
 
 /** The subjects at evenly spaced quantiles of the first score. */
-function typicalRows(scores: Matrix, most: number): number[] {
+export function typicalRows(scores: Matrix, most: number): number[] {
   const order =
     scores.cols > 0 ? descendingOrder(columnOf(scores, 0)).reverse() : range(scores.rows);
   const count = Math.min(most, order.length);
   return range(count).map((k) => order[Math.floor(((k + 0.5) * order.length) / count)]);
 }
 
-function rowsOf(subjects: readonly Id[], ids: readonly Id[]): number[] {
+export function rowsOf(subjects: readonly Id[], ids: readonly Id[]): number[] {
   if (!isList(subjects) || subjects.length === 0 || subjects.length > MOST_SUBJECTS) {
     throw invalidOption(`subjects must list from 1 to ${MOST_SUBJECTS} ids.`);
   }

@@ -13,12 +13,15 @@ import { HdLfpcaFit } from "../multilevel/hd-lfpca/fit.js";
 import { MixedResponseFit } from "../multivariate/mixed-response/fit.js";
 import { MultiscaleFit } from "../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../multivariate/multivariate-fpca/fit.js";
+import { CrossCovarianceFit } from "../regression/cross-covariance/fit.js";
+import { FunctionalRegressionFit } from "../regression/functional-regression/fit.js";
 import { backtestSketches } from "./backtests.js";
 import { curveSketches, levelSketches } from "./curves.js";
 import { multivariateSketches } from "./joint.js";
 import { imageSketches } from "./longitudinal.js";
 import { comparisonSketches, graphSketches, matrixSketches } from "./matrices.js";
 import { mixedResponseSketches, multiscaleSketches } from "./multivariate.js";
+import { crossCovarianceSketches, functionalRegressionSketches } from "./regression.js";
 import { plotOptions, type Setting, settingOf } from "./setting.js";
 import { type Drawing, type Sketch, toDocument } from "./svg.js";
 import { condregSketches, penaltySketches, tuningSketches } from "./tuning.js";
@@ -62,6 +65,8 @@ function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
   if (fit instanceof MultiscaleFit) return multiscaleSketches(fit, setting);
   if (fit instanceof MixedResponseFit) return mixedResponseSketches(fit, setting);
   if (fit instanceof MultivariateFit) return multivariateSketches(fit, setting);
+  if (fit instanceof CrossCovarianceFit) return crossCovarianceSketches(fit, setting);
+  if (fit instanceof FunctionalRegressionFit) return functionalRegressionSketches(fit, setting);
   if (fit instanceof SelectedCovarianceFit) {
     return [...comparisonSketches(fit, setting), ...sketchesByKind(fit.best, setting)];
   }

@@ -96,7 +96,7 @@ test.each(methods)("a damaged model of %s is refused, or can be used", (_, metho
         if (fit instanceof Error) return void expect(fit.code).toBe("INVALID_MODEL");
         expect(load(JSON.stringify(fit)).summary()).toBe(fit.summary());
         ours(() => tidyTables(fit).map((table) => table.rows()[Symbol.iterator]().next()));
-        ours(() => (fit.predict ?? fit.logLikelihood).call(fit, data));
+        ours(() => (fit.predict ?? fit.logLikelihood)?.call(fit, data));
         ours(() => fit.predict?.());
       },
     );

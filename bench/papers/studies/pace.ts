@@ -1,7 +1,7 @@
 import { range } from "../../../src/data/arrays.js";
 import { pace } from "../../../src/index.js";
 import { sparseCurves } from "../../designs.js";
-import { runPeer } from "../../peers/run.js";
+import { biliaryCirrhosisCurves } from "../../pbc.js";
 import { paceModel as model } from "../curve-designs.js";
 import { type Finding, median, type Study } from "../study.js";
 
@@ -29,13 +29,11 @@ function simulation(): Finding[] {
 }
 
 function biliaryCirrhosis(): Finding[] {
-  const pbc = runPeer<Record<"id" | "t" | "albumin" | "prothrombin", number[]>>("pbc.R", {});
+  const pbc = biliaryCirrhosisCurves();
   if (!pbc)
     return [{ quantity: "PBC data (needs R's survival package)", published: "", ours: Number.NaN }];
-  const [albumin, prothrombin] = [pbc.albumin, pbc.prothrombin].map((y) =>
-    pace({ id: pbc.id, t: pbc.t, y }),
-  );
-  const compat = pace({ id: pbc.id, t: pbc.t, y: pbc.albumin }, { compat: "fdapace" });
+  const [albumin, prothrombin] = [pace(pbc.albumin), pace(pbc.prothrombin)];
+  const compat = pace(pbc.albumin, { compat: "fdapace" });
   const rows: [string, string, number][] = [
     ["Figure 2, albumin, share of component 1", "0.87", albumin.explained[0]],
     ["Figure 2, albumin, share of component 2", "0.08", albumin.explained[1]],

@@ -112,15 +112,16 @@ export class PaceFit extends FpcaFit {
   }
 
   static revive(saved: Saved): PaceFit {
-    const parts = readFpcaParts(saved);
-    const size = parts.grid.length;
-    return new PaceFit({
-      ...parts,
-      smoothedCovariance: saved.field("smoothedCovariance").matrix(size, size),
-    });
+    return new PaceFit(readPaceParts(saved));
   }
 
   protected override state(): object {
     return { ...super.state(), smoothedCovariance: this.smoothedCovariance };
   }
+}
+
+export function readPaceParts(saved: Saved): PaceParts {
+  const parts = readFpcaParts(saved);
+  const size = parts.grid.length;
+  return { ...parts, smoothedCovariance: saved.field("smoothedCovariance").matrix(size, size) };
 }

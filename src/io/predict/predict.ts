@@ -5,28 +5,33 @@ import type { Fit } from "../../data/fit.js";
 import { checkOptions, type OptionTable, pickOptions } from "../../data/options.js";
 import { kebabCase } from "../../data/text.js";
 import { FpcaFit } from "../../functional/fpca-fit.js";
-import { type PredictOptions, predictOptions } from "../../functional/prediction.js";
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
 import { MixedResponseFit } from "../../multivariate/mixed-response/fit.js";
 import { MultiscaleFit } from "../../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
+import { FunctionalRegressionFit } from "../../regression/functional-regression/fit.js";
+import {
+  type RegressionPredictOptions,
+  regressionPredictOptions,
+} from "../../regression/functional-regression/options.js";
 import { readOptions } from "../options.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
 import { predictCurves, predictNested, predictVisits } from "./curves.js";
 import { predictMultivariate } from "./joint.js";
 import { predictImages } from "./longitudinal.js";
 import { predictMixedResponse, predictMultiscale } from "./multivariate.js";
+import { predictResponses } from "./regression.js";
 import { predictRows, scorerOf } from "./rows.js";
 
-export interface ApplyOptions extends PredictOptions {
+export interface ApplyOptions extends RegressionPredictOptions {
   /** For canonical correlation: the block of variables that the file holds. Default `"x"`. */
   block?: "x" | "y";
 }
 
 export const applyOptions: OptionTable<ApplyOptions> = {
-  ...predictOptions,
+  ...regressionPredictOptions,
   block: {
     accepts: [{ type: "choice", of: ["x", "y"] }],
     help: "for canonical correlation, the block that the file holds",
@@ -68,6 +73,13 @@ export async function predictFrom(
     return predictMixedResponse(source, fit, reading, settings("times", "level", "seed"));
   if (fit instanceof MultivariateFit)
     return predictMultivariate(source, fit, reading, settings("times", "level", "band", "seed"));
+  if (fit instanceof FunctionalRegressionFit)
+    return predictResponses(
+      source,
+      fit,
+      reading,
+      settings("times", "level", "band", "seed", "scores", "covers"),
+    );
   if (fit instanceof SemiparametricFit)
     return predictVisits(source, fit, reading, settings("level"));
   const { block } = fit instanceof CanonicalFit ? settings("block") : settings();

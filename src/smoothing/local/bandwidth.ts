@@ -1,13 +1,22 @@
 // Chooses bandwidths, by generalised cross-validation or by holding out whole curves.
+import type { Block } from "../../../bindings/block.js";
 import { addScaled, copy } from "../../../bindings/entries.js";
-import { poolByTime, subtractByTime, surfaceError } from "../../../bindings/smooth.js";
-import { withWorkspace } from "../../../bindings/workspace.js";
+import {
+  crossError,
+  type ErrorSide,
+  poolByTime,
+  subtractByTime,
+  surfaceError,
+  type Thresholds,
+} from "../../../bindings/smooth.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { logGrid, sum } from "../../data/arrays.js";
 import { complement } from "../../numeric/folds.js";
 import { type Searched, searchGrid } from "../../numeric/search.js";
 import { KERNELS, type KernelName, type Smoother } from "./kernel.js";
 import { fitLine } from "./line.js";
 import { countPairs, type Observations, rangesOf, uploadTimes } from "./observations.js";
+import type { Axis, PairProblem } from "./pair-sums.js";
 import { solveSurface, surfaceMoments } from "./surface.js";
 
 /** A criterion to minimise. It is NaN when the bandwidth leaves a needed window undetermined. */
@@ -110,30 +119,63 @@ export function surfaceGcv(
     });
 }
 
-/** As `lineCv`, for the products. A fold's training moments are the total less its own. */
+/** As `lineCv`, for the products. */
 export function surfaceCv(
   observations: Observations,
   grid: Float64Array,
   folds: readonly number[][],
 ): Criterion {
   const pairs = countPairs(observations);
-  return (smoother) =>
-    withWorkspace((workspace) => {
-      const axis = { observations, window: smoother, grid };
-      const all = { left: axis, right: axis };
-      const total = surfaceMoments(workspace, all);
-      const nodes = uploadTimes(workspace, observations, grid);
-      const foldError = (fold: number[]): number =>
-        withWorkspace((scope) => {
-          const heldOut = surfaceMoments(scope, { ...all, pairs: { left: fold, right: fold } });
-          const surface = solveSurface(
-            scope,
-            all,
-            addScaled(copy(scope, total), heldOut, -1),
-            smoother,
-          );
-          return surfaceError(observations, rangesOf(scope, observations, fold), nodes, surface);
-        });
-      return sum(folds.map(foldError)) / pairs;
+  return (smoother) => {
+    const axis = { observations, window: smoother, grid };
+    const error = sumOverFolds(
+      { left: axis, right: axis },
+      folds,
+      smoother,
+      (scope, fold, surface) =>
+        surfaceError(
+          observations,
+          rangesOf(scope, observations, fold),
+          uploadTimes(scope, observations, grid),
+          surface,
+        ),
+    );
+    return error / pairs;
+  };
+}
+
+/** The same for the products of two sets of observations, per subject. */
+export function crossCv(
+  problem: PairProblem,
+  folds: readonly number[][],
+  limits: Thresholds,
+): number {
+  const error = sumOverFolds(problem, folds, limits, (scope, fold, surface) => {
+    const side = ({ observations, grid }: Axis): ErrorSide => ({
+      points: observations,
+      ranges: rangesOf(scope, observations, fold),
+      grid: uploadTimes(scope, observations, grid),
     });
+    return crossError(side(problem.left), side(problem.right), surface);
+  });
+  return error / sum(folds.map((fold) => fold.length));
+}
+
+/** The errors of the surface fitted without each fold, whose moments are the total less the fold's. */
+function sumOverFolds(
+  all: PairProblem,
+  folds: readonly number[][],
+  limits: Thresholds,
+  errorOn: (scope: Workspace, fold: number[], surface: Block) => number,
+): number {
+  return withWorkspace((workspace) => {
+    const total = surfaceMoments(workspace, all);
+    const foldError = (fold: number[]): number =>
+      withWorkspace((scope) => {
+        const heldOut = surfaceMoments(scope, { ...all, pairs: { left: fold, right: fold } });
+        const training = addScaled(copy(scope, total), heldOut, -1);
+        return errorOn(scope, fold, solveSurface(scope, all, training, limits));
+      });
+    return sum(folds.map(foldError));
+  });
 }

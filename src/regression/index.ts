@@ -1,0 +1,13 @@
+export {
+  type CrossCovarianceOptions,
+  crossCovariance,
+} from "./cross-covariance/cross-covariance.js";
+export { CrossCovarianceFit } from "./cross-covariance/fit.js";
+export type { Association } from "./functional-regression/equation.js";
+export { FunctionalRegressionFit, type RegressionSide } from "./functional-regression/fit.js";
+export { functionalRegression } from "./functional-regression/functional-regression.js";
+export type {
+  FunctionalRegressionOptions,
+  RegressionPredictOptions,
+} from "./functional-regression/options.js";
+export type { LeftOut, RegressionBands } from "./functional-regression/resampling.js";
