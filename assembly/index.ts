@@ -6,6 +6,8 @@ export { guardBytes, markBlock } from "./core/guard";
 export { interpolateRows } from "./core/interpolate";
 export { sortScratch, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
+export * from "./field/index";
+export * from "./fourier/index";
 export * from "./longitudinal/index";
 export * from "./masked/index";
 export { sumDeviations } from "./moments/mean";

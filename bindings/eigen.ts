@@ -87,3 +87,28 @@ export function startDowndate(workspace: Workspace, d: Block, u: Block): Later<D
     return { values: values.toArray(), projections: projections.toArray() };
   };
 }
+
+/**
+ * Decomposes a finite Hermitian matrix, which is destroyed. It and its eigenvectors are complex:
+ * n × 2n, with each real part before its imaginary part.
+ */
+export function hermitianEigen(workspace: Workspace, a: Block): EigenBlocks {
+  const n = a.rows;
+  assertShape(n > 0 && a.cols === 2 * n && a.isContiguous, "hermitianEigen");
+  const [values, vectors] = [workspace.vector(n), workspace.matrix(n, 2 * n)];
+  const status = withScratch(kernels().hermitianEighScratch(n), (scratch) =>
+    kernels().hermitianEigh(n, a.address, values.address, vectors.address, scratch),
+  );
+  requireConvergence(status, "The eigensolver");
+  return { values: values.toArray(), vectors };
+}
+
+/** Replaces a Hermitian matrix by the nearest positive semidefinite one of at most this rank. */
+export function clipHermitian(a: Block, rank = a.rows): Block {
+  withWorkspace((scope) => {
+    const { values, vectors } = hermitianEigen(scope, a);
+    const kept = scope.vectorFrom(values).address;
+    kernels().composeHermitian(a.rows, Math.min(rank, a.rows), kept, vectors.address, a.address);
+  });
+  return a;
+}

@@ -13,6 +13,8 @@ export interface Window {
   readonly decay: number;
   readonly below: number;
   readonly above: number;
+  /** Makes time run round a circle of this length, which the times must span at most once. */
+  readonly period?: number;
 }
 
 /** Sets of observations: set i runs from starts[i] up to ends[i]. */
@@ -52,8 +54,8 @@ export interface Thresholds {
 export const POINTS_PER_PIECE = 2 ** 15;
 
 function uploadWindow(workspace: Workspace, window: Window): Block {
-  const { bandwidth, quadratic, quartic, decay, below, above } = window;
-  return workspace.vectorFrom([bandwidth, quadratic, quartic, decay, below, above]);
+  const { bandwidth, quadratic, quartic, decay, below, above, period = 0 } = window;
+  return workspace.vectorFrom([bandwidth, quadratic, quartic, decay, below, above, period]);
 }
 
 /** Runs a kernel with the addresses of a window and of scratch. */

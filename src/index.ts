@@ -3,6 +3,7 @@ export { type ThreadStatus, useThreads } from "../bindings/threads/use-threads.j
 export * from "./applications/index.js";
 export * from "./catalog/index.js";
 export * from "./data/index.js";
+export * from "./dependent/index.js";
 export * from "./functional/index.js";
 export * from "./matrix/index.js";
 export * from "./multilevel/index.js";

@@ -13,7 +13,7 @@ import {
   put,
   put2,
 } from "../core/memory";
-import { bandwidthOf, kernelWeights } from "./window";
+import { bandwidthOf, kernelWeights, periodOf } from "./window";
 
 export function kernelSumsScratch(size: i32): i32 {
   return 2 * size;
@@ -51,11 +51,20 @@ export function kernelSums(
       const time = f64x2.splat(get(t, j));
       for (let g = 0; g < size; g += 2)
         put2(u, g, f64x2.mul(f64x2.sub(time, get2(grid, g)), inverse));
+      if (periodOf(window) > 0) wrap(size, periodOf(window) / bandwidthOf(window), u);
       kernelWeights(size, u, window, kernel);
       const weight = getOr(w, j, 1);
       const value = getOr(y, j, 1) * (pooled ? 1 : weight);
       addPowers(size, u, kernel, weight, value, weightPowers, valuePowers, row);
     }
+  }
+}
+
+/** Takes each u the short way round a circle. */
+function wrap(size: i32, circumference: f64, u: Doubles): void {
+  const turn = f64x2.splat(circumference);
+  for (let g = 0; g < size; g += 2) {
+    add2(u, g, f64x2.neg(f64x2.mul(turn, f64x2.nearest(f64x2.div(get2(u, g), turn)))));
   }
 }
 

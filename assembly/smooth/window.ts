@@ -1,5 +1,6 @@
 // A window is a kernel with its bandwidth: K(u) = (1 + b·u² + c·u⁴)·exp(−g·u²) for u = (t − s)/h
-// in [−below, above], and 0 elsewhere. It is passed as the six doubles (h, b, c, g, below, above).
+// in [−below, above], and 0 elsewhere. It is passed as the doubles (h, b, c, g, below, above,
+// period), with a period of 0 unless time runs round a circle.
 import { Doubles, get } from "../core/memory";
 import { addProduct2 } from "../core/simd";
 
@@ -25,6 +26,10 @@ export function reachBelow(window: Doubles): f64 {
 
 export function reachAbove(window: Doubles): f64 {
   return get(window, 5);
+}
+
+export function periodOf(window: Doubles): f64 {
+  return get(window, 6);
 }
 
 /** Writes K(u) to `weights`, for an even count. Whole arrays keep `exp` pipelined. */

@@ -42,19 +42,25 @@ export function matern(
   scale: f64,
   out: Doubles,
 ): void {
-  const normaliser = 2 * reciprocalGamma(smoothness - nearest(smoothness));
-  for (let i = 0; i < n; i++) {
-    const x = scale * abs(get(distances, i));
-    put(out, i, x < 1e-300 ? 1.0 : x > FAR ? 0.0 : min(maternAt(smoothness, normaliser, x), 1.0));
-  }
+  for (let i = 0; i < n; i++) put(out, i, maternCorrelation(smoothness, scale * abs(get(distances, i))));
+}
+
+/** M_ν(x) for x ≥ 0. The usual half-integer orders are a polynomial times e⁻ˣ. */
+export function maternCorrelation(smoothness: f64, x: f64): f64 {
+  if (x < 1e-300) return 1;
+  if (x > FAR) return 0;
+  if (smoothness === 0.5) return Math.exp(-x);
+  if (smoothness === 1.5) return min((1 + x) * Math.exp(-x), 1);
+  if (smoothness === 2.5) return min((1 + x + (x * x) / 3) * Math.exp(-x), 1);
+  return min(maternAt(smoothness, x), 1);
 }
 
 /** M_{ν+1} = M_ν + x²/(4ν(ν − 1))·M_{ν−1}, which never forms the huge K_ν and Γ(ν). */
-function maternAt(smoothness: f64, normaliser: f64, x: f64): f64 {
+function maternAt(smoothness: f64, x: f64): f64 {
   const steps = nearest(smoothness);
   const mu = smoothness - steps;
   const pair = besselPair(mu, x);
-  const factor = normaliser * Math.exp(mu * Math.log(x / 2));
+  const factor = 2 * reciprocalGamma(mu) * Math.exp(mu * Math.log(x / 2));
   const lowest = factor * f64x2.extract_lane(pair, 0);
   let exponent = -omittedDecay(x);
   if (steps === 0) return withExponent(mu * lowest, exponent);

@@ -1,6 +1,6 @@
 import { sum } from "../data/arrays.js";
 import { type Curves, type CurvesInput, type Design, readCurves } from "../data/curves.js";
-import { Fit, type FitParts } from "../data/fit.js";
+import { Fit, type FitParts, type Warning } from "../data/fit.js";
 import type { Matrix } from "../data/matrix.js";
 import { checkOptions } from "../data/options.js";
 import type { Id } from "../data/subjects.js";
@@ -115,14 +115,19 @@ export class FpcaFit extends Fit {
    */
   predict(data?: CurvesInput, options: PredictOptions = {}): Prediction {
     checkOptions("predict", predictOptions, options);
-    const times = predictionTimes(this.grid, options.times);
     const curves = data === undefined ? undefined : readCurves(data);
     const warnings = curves ? checkRange(this.grid, curves, this.parts.scoreSettings.margin) : [];
     const solved = curves ? this.solve(curves, true) : this.solveTraining();
+    return this.prediction(curves?.ids ?? this.ids, solved, warnings, options);
+  }
+
+  /** The curves and bands that some scores give. */
+  protected prediction(ids: readonly Id[], solved: SolvedScores, warnings: readonly Warning[], options: PredictOptions): Prediction {
+    const times = predictionTimes(this.grid, options.times);
     const mean = interpolate(this.grid, this.mean, times);
     const eigenfunctions = interpolateColumns(this.grid, this.eigenfunctions, times);
     return {
-      ids: curves?.ids ?? this.ids,
+      ids,
       scores: solved.scores,
       scoreCovariances: solved.covariances,
       times,

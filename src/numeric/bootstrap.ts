@@ -51,7 +51,7 @@ export interface ConfidenceBands {
  */
 export function bootstrap<Result>(
   units: number,
-  statistic: (resample: Resample) => Result,
+  statistic: (resample: Resample, random: Random) => Result,
   { replicates, seed }: { readonly replicates: number; readonly seed?: number },
 ): { results: Result[]; warnings: Warning[] } {
   const seeds = new Random(seed);
@@ -60,7 +60,8 @@ export function bootstrap<Result>(
   for (let b = 0; b < replicates; b++) {
     reportProgress("resamples", b, replicates);
     try {
-      results.push(statistic(drawResample(units, new Random(seeds.bits()))));
+      const random = new Random(seeds.bits());
+      results.push(statistic(drawResample(units, random), random));
     } catch (error) {
       if (!isDegenerate(error)) throw error;
       cause ||= error.message;

@@ -1,5 +1,7 @@
 // PACE's two bandwidths: as given, by default, or by a rule.
 import { innerProduct } from "../../../bindings/entries.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { lineBinCv, surfaceBinCv } from "../../smoothing/local/binned.js";
 import { extent } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
@@ -31,6 +33,7 @@ interface Choice {
   candidates(): Candidates;
   gcv(): Criterion;
   cv(folds: number[][]): Criterion;
+  bins(workspace: Workspace): Criterion;
   /** What turns the criterion into the curve that is reported. */
   scoreFactor(): number;
 }
@@ -50,6 +53,7 @@ export function chooseMeanBandwidth(
     candidates: () => conventions.meanCandidates(kernel, observations),
     gcv: () => lineGcv(observations, kernel),
     cv: (folds) => lineCv(observations, folds),
+    bins: (workspace) => lineBinCv(workspace, observations),
     scoreFactor: () => observations.unit ** 2,
   });
 }
@@ -71,6 +75,7 @@ export function chooseSurfaceBandwidth(
         wholeGrid,
       }),
     cv: (folds) => surfaceCv(residuals, grid, folds),
+    bins: (workspace) => surfaceBinCv(workspace, residuals),
     // Relative to the squared variance, as fourth powers of the data could overflow.
     scoreFactor: () => (innerProduct(residuals.y, residuals.y) / curves.t.length) ** -2,
   });
@@ -90,10 +95,10 @@ function choose(curves: Curves, plan: Plan, choice: Choice): ChosenBandwidth {
     };
   }
   const { bandwidths, minimal } = choice.candidates();
-  const criterion = usesFolds(rule) ? choice.cv(foldsOfSubjects(curves, options)) : choice.gcv();
-  const searched = selectBandwidth(rule, bandwidths, (h) =>
-    criterion(conventions.smoother(kernel, h, choice.name === "mean" ? 1 : 2)),
-  );
+  const searched = withWorkspace((scope) => {
+    const criterion = usesFolds(rule) ? choice.cv(foldsOfSubjects(curves, options)) : rule === "bins" ? choice.bins(scope) : choice.gcv();
+    return selectBandwidth(rule, bandwidths, (h) => criterion(conventions.smoother(kernel, h, choice.name === "mean" ? 1 : 2)));
+  });
 
   let { value } = searched;
   if (rule === "geometric") value = Math.sqrt(value * smallestWorkable(searched, minimal));

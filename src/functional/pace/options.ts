@@ -11,9 +11,10 @@ import {
 /**
  * `"gcv"`: generalised cross-validation. `"cv"`: holding out whole subjects. `"geometric"`: the
  * geometric mean of the GCV choice and the smallest workable bandwidth. `"auto"`: the `"cv"` choice,
- * drawn towards the default when there are few subjects.
+ * drawn towards the default when there are few subjects. `"bins"`: leaving out one bin of times,
+ * or of pairs of times.
  */
-export type BandwidthRule = "gcv" | "cv" | "geometric" | "auto";
+export type BandwidthRule = "gcv" | "cv" | "geometric" | "auto" | "bins";
 
 export interface PaceOptions extends GridOptions, FoldOptions, Pick<ComponentOptions, "explained"> {
   /** Default `"gaussian"`. */
@@ -46,7 +47,7 @@ export interface PaceOptions extends GridOptions, FoldOptions, Pick<ComponentOpt
 
 const bandwidthRules: readonly Rule[] = [
   { type: "number", above: 0 },
-  { type: "choice", of: ["gcv", "cv", "geometric", "auto"] },
+  { type: "choice", of: ["gcv", "cv", "geometric", "auto", "bins"] },
 ];
 
 export const paceOptions: OptionTable<PaceOptions> = {

@@ -81,7 +81,7 @@ export function smoothedMoments(curves: Curves, plan: Plan): CurveMoments {
 }
 
 /** Subtracts the smoothed mean from the values, in place, and returns it as a table. */
-function removeMean(
+export function removeMean(
   observations: Observations,
   bandwidth: number,
   { conventions, kernel, grid }: Plan,

@@ -27,7 +27,8 @@ export function fitLine(
   const fitted = workspace.vector(targets.size);
   withWorkspace((outer) => {
     // A compact kernel slides over the points as they are; a Gaussian one reaches them all.
-    const sources = condense(outer, points, smoother.decay > 0 ? smoother.bandwidth : 0);
+    const unrolled = smoother.period ? threeTurns(outer, points, smoother.period) : points;
+    const sources = condense(outer, unrolled, smoother.decay > 0 ? smoother.bandwidth : 0);
     // Pieces also bound the memory that the moments take.
     const pieces = piecesOf(targets.size, POINTS_PER_PIECE);
     inParallel(pieces, 20 * targets.size, (scope, [start, end]) =>
@@ -38,6 +39,17 @@ export function fitLine(
     );
   });
   return slope ? scale(fitted, 1 / smoother.bandwidth) : fitted;
+}
+
+/** The points with a copy one period earlier and one later, so that windows cross the seam. */
+function threeTurns(workspace: Workspace, points: Pooled, period: number): Pooled {
+  const repeat = (row: Block, shift: number): Block => {
+    const values = row.toArray();
+    const copies = workspace.matrix(3, row.size);
+    for (const turn of [0, 1, 2]) copies.row(turn).set(values.map((x) => x + (turn - 1) * shift));
+    return copies.reshape(1, copies.size);
+  };
+  return { t: repeat(points.t, period), weights: repeat(points.weights, 0), sums: repeat(points.sums, 0) };
 }
 
 /** As `fitLine`, widening the windows that need it. `subject` names the curve in messages. */

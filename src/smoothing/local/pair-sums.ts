@@ -59,7 +59,7 @@ interface Side {
 }
 
 /** The rows of a batch: one panel of a product, and small enough to stay in cache. */
-const BATCH_ROWS = 256;
+export const BATCH_ROWS = 256;
 /** Threads sum pieces of the curves into moments of their own, unless those are larger than this. */
 const MOST_OWN_MOMENTS = 2 ** 17;
 /** The least share of a window's weight that may be left after the subtraction. */
@@ -96,7 +96,9 @@ export function sumOverPairs(
     const own = rangesOf(scope, left.observations, within);
 
     // Pooling by time takes a pass over all the times, which a few curves do not repay.
-    if (32 * within.length * left.observations.longest > left.observations.times.size) {
+    // Condensing them knows no circle.
+    const isRepaid = 32 * within.length * left.observations.longest > left.observations.times.size;
+    if (isRepaid && !left.window.period) {
       start();
       addRanges(side(left, own), side(right, own), 1);
       const gross = moments.row(0).toArray();
@@ -219,20 +221,34 @@ function addBatches(
 /** Prepares to take the kernel sums of a side's ranges from `start` up to `end`. */
 function batchSummer(
   workspace: Workspace,
-  { observations, window, grid }: Axis,
+  axis: Axis,
   powers: Powers,
   { points, ranges: { starts, ends } }: Side,
   most: number,
 ): (start: number, end: number) => KernelSums {
-  // The kernel takes grid points two at a time.
-  const size = grid.length + (grid.length % 2);
-  const padded = workspace.vectorFrom(
-    tabulate(size, (g) => grid[g % grid.length] - observations.origin),
-  );
-  const sum = kernelSummer(workspace, points, window, padded, powers, most);
-  return (start, end) => {
-    const sums = sum({ starts: starts.range(start, end), ends: ends.range(start, end) });
-    const part = (k: number): Block => sums.columnRange(k * size, k * size + grid.length);
-    return { ofWeights: part, ofValues: (power) => part(powers.ofWeights + power) };
-  };
+  const sum = kernelSummer(workspace, points, axis.window, paddedGrid(workspace, axis), powers, most);
+  return (start, end) => readSums(sum({ starts: starts.range(start, end), ends: ends.range(start, end) }), axis, powers);
+}
+
+/** The kernel sums of every curve, a row each. */
+export function tabulateSums(workspace: Workspace, axis: Axis, powers: Powers): Block {
+  const { observations, window } = axis;
+  const { curves } = observations;
+  return kernelSummer(workspace, observations, window, paddedGrid(workspace, axis), powers, curves.starts.length)(curves);
+}
+
+/** The parts of some rows of kernel sums. */
+export function readSums(table: Block, { grid }: Axis, powers: Powers): KernelSums {
+  const size = evenLength(grid);
+  const part = (k: number): Block => table.columnRange(k * size, k * size + grid.length);
+  return { ofWeights: part, ofValues: (power) => part(powers.ofWeights + power) };
+}
+
+function paddedGrid(workspace: Workspace, { observations, grid }: Axis): Block {
+  return workspace.vectorFrom(tabulate(evenLength(grid), (g) => grid[g % grid.length] - observations.origin));
+}
+
+/** The kernel takes grid points two at a time. */
+function evenLength(grid: Float64Array): number {
+  return grid.length + (grid.length % 2);
 }

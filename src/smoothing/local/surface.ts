@@ -11,7 +11,7 @@ import { type Axis, type KernelSums, type PairProblem, sumOverPairs } from "./pa
 import { fillByWidening, type Smoothed } from "./widening.js";
 
 /** The rows of a moment block, in the order that `solvePlanes` reads: Σ u^p·v^q, and the same times yy′. */
-const MOMENTS: readonly (readonly [keyof KernelSums, number, number])[] = [
+export const MOMENTS: readonly (readonly [keyof KernelSums, number, number])[] = [
   ["ofWeights", 0, 0],
   ["ofWeights", 1, 0],
   ["ofWeights", 0, 1],
@@ -22,6 +22,14 @@ const MOMENTS: readonly (readonly [keyof KernelSums, number, number])[] = [
   ["ofValues", 1, 0],
   ["ofValues", 0, 1],
 ];
+
+export const PLANE_POWERS = { ofWeights: 3, ofValues: 2 };
+
+/** The row of the moment with the powers of u and v exchanged. */
+export function twinMoment(k: number): number {
+  const [kind, p, q] = MOMENTS[k];
+  return MOMENTS.findIndex((other) => other[0] === kind && other[1] === q && other[2] === p);
+}
 
 /**
  * The nine moments at every grid point, 9 × (left grid × right grid). Each is a product of kernel
@@ -35,7 +43,7 @@ export function surfaceMoments(workspace: Workspace, problem: PairProblem): Bloc
   // In a symmetric problem S_qp is the transpose of S_pq, which halves the work.
   const symmetric = isSymmetric(problem);
 
-  sumOverPairs(problem, { ofWeights: 3, ofValues: 2 }, moments, (target, left, right, sign) => {
+  sumOverPairs(problem, PLANE_POWERS, moments, (target, left, right, sign) => {
     MOMENTS.forEach(([kind, p, q], k) => {
       if (symmetric && p < q) return;
       addProduct(
@@ -47,13 +55,10 @@ export function surfaceMoments(workspace: Workspace, problem: PairProblem): Bloc
       );
     });
   });
-  MOMENTS.forEach(([kind, p, q], k) => {
+  MOMENTS.forEach(([, p, q], k) => {
     if (!symmetric || p > q) return;
-    const twin = MOMENTS.findIndex(
-      (other) => other[0] === kind && other[1] === q && other[2] === p,
-    );
     if (p === q) mirrorLower(moment(k));
-    else withWorkspace((scope) => copyInto(moment(k), transposed(scope, moment(twin))));
+    else withWorkspace((scope) => copyInto(moment(k), transposed(scope, moment(twinMoment(k)))));
   });
   return moments;
 }
@@ -83,7 +88,6 @@ export function smoothPairs(subject: string, problem: PairProblem, limits: Thres
     withWorkspace((scope) =>
       solveSurface(scope, attempt, surfaceMoments(scope, attempt), limits).toArray(),
     );
-  const cols = right.grid.length;
   return fillByWidening(fit(problem), {
     subject,
     rangeInBandwidths: Math.max(rangeInBandwidths(left), rangeInBandwidths(right)),
@@ -96,11 +100,14 @@ export function smoothPairs(subject: string, problem: PairProblem, limits: Thres
       });
       return Float64Array.from(positions, (position) => surface[position]);
     },
-    place: (position) => {
-      const [s, t] = [left.grid[Math.floor(position / cols)], right.grid[position % cols]];
-      return `times (${formatNumber(s, 6)}, ${formatNumber(t, 6)})`;
-    },
+    place: (position) => placeOnSurface(left.grid, right.grid, position),
   });
+}
+
+/** The times of an entry of a surface, for a message. */
+export function placeOnSurface(rows: Float64Array, cols: Float64Array, position: number): string {
+  const [s, t] = [rows[Math.floor(position / cols.length)], cols[position % cols.length]];
+  return `times (${formatNumber(s, 6)}, ${formatNumber(t, 6)})`;
 }
 
 export function widened(axis: Axis, factor: number): Axis {

@@ -1,0 +1,4 @@
+export { evidenceScratch, gatherEvidence, observeScores, spreadToScores } from "./evidence";
+export { applyWhitener, buildWhitener, crossCovariance, localCovariance, whitenerScratch } from "./local";
+export { nearestPoints, pairsAtOffset } from "./neighbours";
+export { correlations } from "./prior";
