@@ -22,7 +22,13 @@ export function laggedPrior(workspace: Workspace, lags: Matrix): Block {
 }
 
 /** Writes the correlations of component k of a Matérn prior, between two lists of points (x, y). */
-export function correlationsInto(out: Block, prior: Block, k: number, from: Block, to: Block): Block {
+export function correlationsInto(
+  out: Block,
+  prior: Block,
+  k: number,
+  from: Block,
+  to: Block,
+): Block {
   assertShape(out.rows === from.rows && out.cols === to.rows, "correlationsInto");
   // biome-ignore format: the prior, the points, the result
   kernels().correlations(
@@ -47,7 +53,8 @@ export function gatherEvidence(workspace: Workspace, problem: ScoreProblem): Evi
   const starts = workspace.indices(offsets.length);
   const [bounds, firsts, p] = [offsets.view(), starts.view(), table.cols];
   firsts[0] = 0;
-  for (let i = 1; i < firsts.length; i++) firsts[i] = firsts[i - 1] + Math.min(p, bounds[i] - bounds[i - 1]);
+  for (let i = 1; i < firsts.length; i++)
+    firsts[i] = firsts[i - 1] + Math.min(p, bounds[i] - bounds[i - 1]);
   const count = firsts[firsts.length - 1];
   const [rows, values] = [workspace.matrix(count, p), workspace.vector(count)];
   withScratch(kernels().evidenceScratch(p), (scratch) =>
@@ -63,15 +70,28 @@ export function gatherEvidence(workspace: Workspace, problem: ScoreProblem): Evi
 
 /** out = Uu */
 export function observeScores({ starts, rows }: Evidence, u: Block, out: Block): Block {
-  assertShape(u.size === (starts.length - 1) * rows.cols && out.size === rows.rows, "observeScores");
+  assertShape(
+    u.size === (starts.length - 1) * rows.cols && out.size === rows.rows,
+    "observeScores",
+  );
   kernels().observeScores(u.rows, starts.address, rows.cols, rows.address, u.address, out.address);
   return out;
 }
 
 /** out = Uᵀw */
 export function spreadToScores({ starts, rows }: Evidence, w: Block, out: Block): Block {
-  assertShape(out.size === (starts.length - 1) * rows.cols && w.size === rows.rows, "spreadToScores");
-  kernels().spreadToScores(out.rows, starts.address, rows.cols, rows.address, w.address, out.address);
+  assertShape(
+    out.size === (starts.length - 1) * rows.cols && w.size === rows.rows,
+    "spreadToScores",
+  );
+  kernels().spreadToScores(
+    out.rows,
+    starts.address,
+    rows.cols,
+    rows.address,
+    w.address,
+    out.address,
+  );
   return out;
 }
 
@@ -88,16 +108,28 @@ function fieldArguments({ prior, points, starts, rows }: Field): [number, number
 function countRows({ starts }: Evidence, sites: ArrayLike<number>): number {
   const bounds = starts.view();
   let count = 0;
-  for (let i = 0; i < sites.length; i++) if (sites[i] >= 0) count += bounds[sites[i] + 1] - bounds[sites[i]];
+  for (let i = 0; i < sites.length; i++)
+    if (sites[i] >= 0) count += bounds[sites[i] + 1] - bounds[sites[i]];
   return count;
 }
 
 /** The lower triangle of I + UCUᵀ for the listed sites. */
-export function localCovariance(workspace: Workspace, field: Field, sites: ArrayLike<number>): Block {
+export function localCovariance(
+  workspace: Workspace,
+  field: Field,
+  sites: ArrayLike<number>,
+): Block {
   const n = countRows(field, sites);
   const [out, list] = [workspace.zeros(n, n), workspace.indicesFrom(sites)];
   withScratch(field.rows.cols ** 2, (scratch) =>
-    kernels().localCovariance(...fieldArguments(field), list.length, list.address, n, out.address, scratch),
+    kernels().localCovariance(
+      ...fieldArguments(field),
+      list.length,
+      list.address,
+      n,
+      out.address,
+      scratch,
+    ),
   );
   return out;
 }
@@ -111,7 +143,14 @@ export function crossCovariance(
 ): Block {
   const out = workspace.matrix(countRows(field, sites), targets.length * field.rows.cols);
   const [from, to] = [workspace.indicesFrom(sites), workspace.indicesFrom(targets)];
-  kernels().crossCovariance(...fieldArguments(field), from.length, from.address, to.length, to.address, out.address);
+  kernels().crossCovariance(
+    ...fieldArguments(field),
+    from.length,
+    from.address,
+    to.length,
+    to.address,
+    out.address,
+  );
   return out;
 }
 
@@ -129,7 +168,10 @@ export function approximateInverse(
   const shapes = workspace.indices(2 * count + columns);
   const entries = workspace.vector(p * columns);
   const isPositive = withWorkspace((scope) => {
-    const [sites, scratch] = [scope.indicesFrom(lists), scope.vector(kernels().whitenerScratch(length, p))];
+    const [sites, scratch] = [
+      scope.indicesFrom(lists),
+      scope.vector(kernels().whitenerScratch(length, p)),
+    ];
     // biome-ignore format: the field, the lists, the results
     return kernels().buildWhitener(
       ...fieldArguments(field),
@@ -140,6 +182,13 @@ export function approximateInverse(
   if (!isPositive) return undefined;
   return (x, out) =>
     withScratch(2 * length * p, (scratch) =>
-      kernels().applyWhitener(count, shapes.address, entries.address, x.address, clear(out).address, scratch),
+      kernels().applyWhitener(
+        count,
+        shapes.address,
+        entries.address,
+        x.address,
+        clear(out).address,
+        scratch,
+      ),
     );
 }

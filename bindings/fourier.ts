@@ -38,8 +38,14 @@ export function toParts(workspace: Workspace, complex: Block): [real: Block, ima
 
 /** The unit roots of each length in turn. */
 function rootsOf(workspace: Workspace, ...lengths: number[]): Block {
-  assertShape(lengths.every((n) => n === transformLength(n)), "fourier");
-  const roots = workspace.matrix(lengths.reduce((total, n) => total + n), 2);
+  assertShape(
+    lengths.every((n) => n === transformLength(n)),
+    "fourier",
+  );
+  const roots = workspace.matrix(
+    lengths.reduce((total, n) => total + n),
+    2,
+  );
   let start = 0;
   for (const n of lengths) {
     kernels().unitRoots(n, roots.row(start).address);
@@ -81,7 +87,10 @@ export function latticeConvolution(workspace: Workspace, torus: Torus, filters: 
     });
   }
   return (x, out) => {
-    assertShape(x.rows === cells.length && x.cols === spectra.rows && out.size === x.size, "convolve");
+    assertShape(
+      x.rows === cells.length && x.cols === spectra.rows && out.size === x.size,
+      "convolve",
+    );
     withScratch(kernels().latticeScratch(rows, cols), (scratch) =>
       // biome-ignore format: the sites, the torus, the operands
       kernels().convolveLattice(

@@ -60,7 +60,11 @@ export function pairsAtOffsets(
     const { axis, along, across, labels } = sweepOf(workspace, points);
     const find = (offset: ArrayLike<number>, capacity: number): PointPairs =>
       withWorkspace((scope) => {
-        requireMemory(2 * capacity, `Listing ${capacity} pairs of sites`, "Use a smaller tolerance.");
+        requireMemory(
+          2 * capacity,
+          `Listing ${capacity} pairs of sites`,
+          "Use a smaller tolerance.",
+        );
         const [left, right] = [scope.indices(capacity), scope.indices(capacity)];
         // biome-ignore format: the points, the offset, the results
         const count = kernels().pairsAtOffset(

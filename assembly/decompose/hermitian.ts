@@ -2,7 +2,15 @@
 // phases makes it real, so that the symmetric solver does the rest.
 import { normalize } from "../blas/matrix";
 import { dot, norm, scaleInto } from "../blas/vector";
-import { Complexes, complexAt, conjugate, getComplex, putComplex, times, timesReal } from "../core/complex";
+import {
+  Complexes,
+  complexAt,
+  conjugate,
+  getComplex,
+  putComplex,
+  times,
+  timesReal,
+} from "../core/complex";
 import { CONVERGED } from "../core/constants";
 import { at, clear, Doubles, get, put } from "../core/memory";
 import { tridiagonalEigh, tridiagonalEighScratch } from "./eigh";
@@ -15,7 +23,13 @@ export function hermitianEighScratch(n: i32): i32 {
 }
 
 /** The eigenvalues of A, descending, and its eigenvectors as rows. A is destroyed. */
-export function hermitianEigh(n: i32, a: Complexes, values: Doubles, vectors: Complexes, scratch: Doubles): i32 {
+export function hermitianEigh(
+  n: i32,
+  a: Complexes,
+  values: Doubles,
+  vectors: Complexes,
+  scratch: Doubles,
+): i32 {
   const phases = scratch;
   const work = complexAt(phases, n);
   const offDiagonal = complexAt(work, n);
@@ -39,7 +53,8 @@ export function hermitianEigh(n: i32, a: Complexes, values: Doubles, vectors: Co
   scaleInto(n, unit, values, values);
   for (let j = 0; j < n; j++) {
     const x = complexAt(vectors, j * n);
-    for (let i = 0; i < n; i++) putComplex(x, i, timesReal(getComplex(phases, i), get(real, j * n + i)));
+    for (let i = 0; i < n; i++)
+      putComplex(x, i, timesReal(getComplex(phases, i), get(real, j * n + i)));
     for (let k = n - 2; k >= 0; k--) {
       const v = complexAt(a, k * n + k + 1);
       const tail = complexAt(x, k + 1);
@@ -79,13 +94,15 @@ function reflectBothSides(m: i32, v: Complexes, a: Complexes, stride: i32, q: Co
 /** x*y */
 function innerProduct(m: i32, x: Complexes, y: Complexes): v128 {
   let sum = f64x2.splat(0);
-  for (let i = 0; i < m; i++) sum = f64x2.add(sum, times(conjugate(getComplex(x, i)), getComplex(y, i)));
+  for (let i = 0; i < m; i++)
+    sum = f64x2.add(sum, times(conjugate(getComplex(x, i)), getComplex(y, i)));
   return sum;
 }
 
 /** y −= α·x */
 function subtractMultiple(m: i32, alpha: v128, x: Complexes, y: Complexes): void {
-  for (let i = 0; i < m; i++) putComplex(y, i, f64x2.sub(getComplex(y, i), times(getComplex(x, i), alpha)));
+  for (let i = 0; i < m; i++)
+    putComplex(y, i, f64x2.sub(getComplex(y, i), times(getComplex(x, i), alpha)));
 }
 
 /** y −= α·conj x */
@@ -96,7 +113,13 @@ function subtractConjugate(m: i32, alpha: v128, x: Complexes, y: Complexes): voi
 }
 
 /** A = Σ λxx* over the positive ones among the first `rank` eigenvalues. */
-export function composeHermitian(n: i32, rank: i32, values: Doubles, vectors: Complexes, a: Complexes): void {
+export function composeHermitian(
+  n: i32,
+  rank: i32,
+  values: Doubles,
+  vectors: Complexes,
+  a: Complexes,
+): void {
   clear(2 * n * n, a);
   for (let j = 0; j < rank && get(values, j) > 0; j++) {
     const x = complexAt(vectors, j * n);

@@ -10,9 +10,18 @@ export function evidenceScratch(p: i32): i32 {
 
 /** Writes U and z. A site with at most p observations keeps them; others are rotated into p rows. */
 export function gatherEvidence(
-  sites: i32, offsets: Integers, t: Doubles, residuals: Doubles,
-  size: i32, grid: Doubles, p: i32, table: Doubles,
-  starts: Integers, rows: Doubles, values: Doubles, scratch: Doubles,
+  sites: i32,
+  offsets: Integers,
+  t: Doubles,
+  residuals: Doubles,
+  size: i32,
+  grid: Doubles,
+  p: i32,
+  table: Doubles,
+  starts: Integers,
+  rows: Doubles,
+  values: Doubles,
+  scratch: Doubles,
 ): void {
   const next = at(scratch, p * (p + 1));
   for (let i = 0; i < sites; i++) {
@@ -31,7 +40,8 @@ export function gatherEvidence(
       for (let k = 0; k < p; k++) {
         const pivot = at(scratch, k * (p + 2));
         const length = hypotenuse(get(pivot, 0), get(next, k));
-        if (length > 0) rotate(p + 1 - k, get(pivot, 0) / length, get(next, k) / length, pivot, at(next, k));
+        if (length > 0)
+          rotate(p + 1 - k, get(pivot, 0) / length, get(next, k) / length, pivot, at(next, k));
       }
     }
     for (let k = 0; k < p; k++) {
@@ -42,7 +52,14 @@ export function gatherEvidence(
 }
 
 /** out = Uu, for scores u of sites × p. */
-export function observeScores(sites: i32, starts: Integers, p: i32, rows: Doubles, u: Doubles, out: Doubles): void {
+export function observeScores(
+  sites: i32,
+  starts: Integers,
+  p: i32,
+  rows: Doubles,
+  u: Doubles,
+  out: Doubles,
+): void {
   for (let i = 0; i < sites; i++) {
     for (let a = getInt(starts, i); a < getInt(starts, i + 1); a++) {
       put(out, a, dot(p, at(rows, a * p), at(u, i * p)));
@@ -51,7 +68,14 @@ export function observeScores(sites: i32, starts: Integers, p: i32, rows: Double
 }
 
 /** out = Uᵀw, which is sites × p. */
-export function spreadToScores(sites: i32, starts: Integers, p: i32, rows: Doubles, w: Doubles, out: Doubles): void {
+export function spreadToScores(
+  sites: i32,
+  starts: Integers,
+  p: i32,
+  rows: Doubles,
+  w: Doubles,
+  out: Doubles,
+): void {
   clear(sites * p, out);
   for (let i = 0; i < sites; i++) {
     for (let a = getInt(starts, i); a < getInt(starts, i + 1); a++) {

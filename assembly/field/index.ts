@@ -1,4 +1,10 @@
 export { evidenceScratch, gatherEvidence, observeScores, spreadToScores } from "./evidence";
-export { applyWhitener, buildWhitener, crossCovariance, localCovariance, whitenerScratch } from "./local";
+export {
+  applyWhitener,
+  buildWhitener,
+  crossCovariance,
+  localCovariance,
+  whitenerScratch,
+} from "./local";
 export { nearestPoints, pairsAtOffset } from "./neighbours";
 export { correlations } from "./prior";

@@ -11,8 +11,15 @@ function rowCount(starts: Integers, site: i32): i32 {
 
 /** The lower triangle of the n × n block of A for the listed sites. The scratch holds p². */
 export function localCovariance(
-  prior: Doubles, points: Doubles, starts: Integers, rows: Doubles,
-  count: i32, sites: Integers, n: i32, out: Doubles, scratch: Doubles,
+  prior: Doubles,
+  points: Doubles,
+  starts: Integers,
+  rows: Doubles,
+  count: i32,
+  sites: Integers,
+  n: i32,
+  out: Doubles,
+  scratch: Doubles,
 ): void {
   const p = componentsOf(prior);
   for (let i = 0, top = 0; i < count; i++) {
@@ -34,8 +41,15 @@ export function localCovariance(
 
 /** UC: the covariances of the listed sites' evidence with the p scores of each target in turn. */
 export function crossCovariance(
-  prior: Doubles, points: Doubles, starts: Integers, rows: Doubles,
-  count: i32, sites: Integers, targetCount: i32, targets: Integers, out: Doubles,
+  prior: Doubles,
+  points: Doubles,
+  starts: Integers,
+  rows: Doubles,
+  count: i32,
+  sites: Integers,
+  targetCount: i32,
+  targets: Integers,
+  out: Doubles,
 ): void {
   const p = componentsOf(prior);
   const width = targetCount * p;
@@ -45,7 +59,15 @@ export function crossCovariance(
     const own = at(rows, getInt(starts, site) * p);
     for (let j = 0; j < targetCount; j++) {
       const target = at(points, 2 * getInt(targets, j));
-      timesPrior(prior, at(points, 2 * site), target, height, own, at(out, top * width + j * p), width);
+      timesPrior(
+        prior,
+        at(points, 2 * site),
+        target,
+        height,
+        own,
+        at(out, top * width + j * p),
+        width,
+      );
     }
     top += height;
   }
@@ -62,8 +84,16 @@ export function whitenerScratch(length: i32, p: i32): i32 {
  * Returns whether every local covariance was positive definite.
  */
 export function buildWhitener(
-  prior: Doubles, points: Doubles, starts: Integers, rows: Doubles,
-  count: i32, length: i32, lists: Integers, shapes: Integers, entries: Doubles, scratch: Doubles,
+  prior: Doubles,
+  points: Doubles,
+  starts: Integers,
+  rows: Doubles,
+  count: i32,
+  length: i32,
+  lists: Integers,
+  shapes: Integers,
+  entries: Doubles,
+  scratch: Doubles,
 ): bool {
   const p = componentsOf(prior);
   const sites = scratch;
@@ -76,7 +106,8 @@ export function buildWhitener(
       const site = getInt(lists, i * length + j);
       if (site < 0) continue;
       putInt(sites, listed++, site);
-      for (let a = getInt(starts, site); a < getInt(starts, site + 1); a++) putInt(shapes, 2 + n++, a);
+      for (let a = getInt(starts, site); a < getInt(starts, site + 1); a++)
+        putInt(shapes, 2 + n++, a);
     }
     const height = rowCount(starts, getInt(sites, listed - 1));
     putInt(shapes, 0, height);
@@ -94,7 +125,14 @@ export function buildWhitener(
 }
 
 /** out += GᵀGx. The scratch holds twice the widest block's columns. */
-export function applyWhitener(count: i32, shapes: Integers, entries: Doubles, x: Doubles, out: Doubles, scratch: Doubles): void {
+export function applyWhitener(
+  count: i32,
+  shapes: Integers,
+  entries: Doubles,
+  x: Doubles,
+  out: Doubles,
+  scratch: Doubles,
+): void {
   for (let i = 0; i < count; i++) {
     const n = getInt(shapes, 1);
     const columns = intAt(shapes, 2);

@@ -8,9 +8,17 @@ import { at, Doubles, get, getInt, Integers, intAt, put, putInt } from "../core/
  * −1 and infinity where there are fewer. With `earlier`, target i considers labels below i alone.
  */
 export function nearestPoints(
-  n: i32, x: Doubles, y: Doubles, labels: Integers,
-  count: i32, targetX: Doubles, targetY: Doubles, m: i32, earlier: bool,
-  nearest: Integers, squares: Doubles,
+  n: i32,
+  x: Doubles,
+  y: Doubles,
+  labels: Integers,
+  count: i32,
+  targetX: Doubles,
+  targetY: Doubles,
+  m: i32,
+  earlier: bool,
+  nearest: Integers,
+  squares: Doubles,
 ): void {
   for (let i = 0; i < count; i++) {
     const found = intAt(nearest, i * m);
@@ -57,8 +65,16 @@ function insert(m: i32, size: f64, label: i32, sizes: Doubles, found: Integers):
  * of (dx, dy). Writes the first `capacity` of them.
  */
 export function pairsAtOffset(
-  n: i32, x: Doubles, y: Doubles, labels: Integers,
-  dx: f64, dy: f64, tolerance: f64, capacity: i32, heads: Integers, tails: Integers,
+  n: i32,
+  x: Doubles,
+  y: Doubles,
+  labels: Integers,
+  dx: f64,
+  dy: f64,
+  tolerance: f64,
+  capacity: i32,
+  heads: Integers,
+  tails: Integers,
 ): f64 {
   let count = 0.0;
   for (let i = 0, first = 0; i < n; i++) {

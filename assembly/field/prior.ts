@@ -26,7 +26,13 @@ function repeatsPrevious(shape: Doubles): bool {
 
 /** out = rows·C(from − to), for `count` rows of p. `from` and `to` are points (x, y). */
 export function timesPrior(
-  prior: Doubles, from: Doubles, to: Doubles, count: i32, rows: Doubles, out: Doubles, stride: i32,
+  prior: Doubles,
+  from: Doubles,
+  to: Doubles,
+  count: i32,
+  rows: Doubles,
+  out: Doubles,
+  stride: i32,
 ): void {
   const p = componentsOf(prior);
   const reach = get(prior, 1);
@@ -46,12 +52,22 @@ export function timesPrior(
     clear(p, at(out, a * stride));
     if (!(abs(dx) <= reach)) continue;
     const block = at(prior, 2 + i32(dx + reach) * p * p);
-    for (let k = 0; k < p; k++) addScaled(p, get(rows, a * p + k), at(block, k * p), at(out, a * stride));
+    for (let k = 0; k < p; k++)
+      addScaled(p, get(rows, a * p + k), at(block, k * p), at(out, a * stride));
   }
 }
 
 /** The m × n correlations of component k of a diagonal prior, between two lists of points. */
-export function correlations(prior: Doubles, k: i32, m: i32, from: Doubles, n: i32, to: Doubles, out: Doubles, stride: i32): void {
+export function correlations(
+  prior: Doubles,
+  k: i32,
+  m: i32,
+  from: Doubles,
+  n: i32,
+  to: Doubles,
+  out: Doubles,
+  stride: i32,
+): void {
   const shape = shapeOf(prior, k);
   for (let i = 0; i < m; i++) {
     const row = at(out, i * stride);

@@ -1,8 +1,15 @@
 // The discrete Fourier transform Xₖ = Σⱼ xⱼe^(−2πijk/n) of every column of a matrix, for n = 2ᵃ3ᵇ.
 // Stockham's form needs no reordering, and its inner loop runs along the rows. There is no inverse
 // kernel: the inverse is the conjugate of the transform of the conjugate, over n.
-import { Complexes, complexAt, getComplex, putComplex } from "../core/complex";
-import { times, timesI, timesReal } from "../core/complex";
+import {
+  Complexes,
+  complexAt,
+  getComplex,
+  putComplex,
+  times,
+  timesI,
+  timesReal,
+} from "../core/complex";
 import { copy, put } from "../core/memory";
 
 const SINE_OF_THIRD = 0.8660254037844386;
@@ -42,7 +49,14 @@ export function fft(n: i32, width: i32, roots: Complexes, x: Complexes, scratch:
 
 // Each takes `run` short transforms of inputs `gap` apart, and turns output k by roots[k·turn].
 
-function combineTwo(run: i32, gap: i32, roots: Complexes, turn: i32, x: Complexes, y: Complexes): void {
+function combineTwo(
+  run: i32,
+  gap: i32,
+  roots: Complexes,
+  turn: i32,
+  x: Complexes,
+  y: Complexes,
+): void {
   const root = getComplex(roots, turn);
   for (let q = 0; q < run; q++) {
     const a = getComplex(x, q);
@@ -52,7 +66,14 @@ function combineTwo(run: i32, gap: i32, roots: Complexes, turn: i32, x: Complexe
   }
 }
 
-function combineThree(run: i32, gap: i32, roots: Complexes, turn: i32, x: Complexes, y: Complexes): void {
+function combineThree(
+  run: i32,
+  gap: i32,
+  roots: Complexes,
+  turn: i32,
+  x: Complexes,
+  y: Complexes,
+): void {
   const first = getComplex(roots, turn);
   const second = getComplex(roots, 2 * turn);
   for (let q = 0; q < run; q++) {
@@ -68,7 +89,14 @@ function combineThree(run: i32, gap: i32, roots: Complexes, turn: i32, x: Comple
   }
 }
 
-function combineFour(run: i32, gap: i32, roots: Complexes, turn: i32, x: Complexes, y: Complexes): void {
+function combineFour(
+  run: i32,
+  gap: i32,
+  roots: Complexes,
+  turn: i32,
+  x: Complexes,
+  y: Complexes,
+): void {
   const first = getComplex(roots, turn);
   const second = getComplex(roots, 2 * turn);
   const third = getComplex(roots, 3 * turn);

@@ -1,6 +1,13 @@
 // Products with stationary correlation matrices on a lattice, which are convolutions. The lattice
 // sits in the corner of a torus of rows × cols cells, at least twice its size each way.
-import { Complexes, complexAt, conjugate, getComplex, putComplex, timesReal } from "../core/complex";
+import {
+  Complexes,
+  complexAt,
+  conjugate,
+  getComplex,
+  putComplex,
+  timesReal,
+} from "../core/complex";
 import { add, at, clear, Doubles, get, getInt, Integers, put } from "../core/memory";
 import { fft } from "./fft";
 
@@ -13,7 +20,14 @@ export function latticeScratch(rows: i32, cols: i32): i32 {
  * matrix `out`. `roots` holds the unit roots for rows, then those for cols. `x` is destroyed, and
  * needs as much room as `out`.
  */
-export function transformPlane(rows: i32, cols: i32, used: i32, roots: Complexes, x: Complexes, out: Complexes): void {
+export function transformPlane(
+  rows: i32,
+  cols: i32,
+  used: i32,
+  roots: Complexes,
+  x: Complexes,
+  out: Complexes,
+): void {
   fft(rows, used, roots, x, out);
   transposeComplex(rows, used, x, out);
   clear(2 * (cols - used) * rows, complexAt(out, used * rows));
@@ -26,8 +40,17 @@ export function transformPlane(rows: i32, cols: i32, used: i32, roots: Complexes
  * kernel's real transform, as `transformPlane` lays it out, over rows·cols.
  */
 export function convolveLattice(
-  n: i32, p: i32, cells: Integers, rows: i32, cols: i32, used: i32, roots: Complexes,
-  spectra: Doubles, x: Doubles, out: Doubles, scratch: Doubles,
+  n: i32,
+  p: i32,
+  cells: Integers,
+  rows: i32,
+  cols: i32,
+  used: i32,
+  roots: Complexes,
+  spectra: Doubles,
+  x: Doubles,
+  out: Doubles,
+  scratch: Doubles,
 ): void {
   const size = rows * cols;
   const field = scratch;
@@ -39,7 +62,14 @@ export function convolveLattice(
       for (let l = 0; l < parts; l++) add(field, 2 * getInt(cells, i) + l, get(x, i * p + k + l));
     }
     transformPlane(rows, cols, used, roots, field, waves);
-    filterPair(cols, rows, at(spectra, k * size), at(spectra, (k + parts - 1) * size), waves, field);
+    filterPair(
+      cols,
+      rows,
+      at(spectra, k * size),
+      at(spectra, (k + parts - 1) * size),
+      waves,
+      field,
+    );
     fft(cols, rows, complexAt(roots, rows), field, waves);
     transposeComplex(used, rows, field, waves);
     fft(rows, used, roots, waves, field);

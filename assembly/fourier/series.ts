@@ -11,8 +11,15 @@ export function seriesScratch(size: i32, p: i32): i32 {
 
 /** x and `out` are n × p. `spectra` is the transform of the Rₕ at `size` frequencies, over `size`. */
 export function convolveSeries(
-  n: i32, p: i32, reach: i32, size: i32, roots: Complexes, spectra: Complexes,
-  x: Doubles, out: Doubles, scratch: Doubles,
+  n: i32,
+  p: i32,
+  reach: i32,
+  size: i32,
+  roots: Complexes,
+  spectra: Complexes,
+  x: Doubles,
+  out: Doubles,
+  scratch: Doubles,
 ): void {
   const stretch = size - 2 * reach;
   const waves = scratch;

@@ -42,7 +42,8 @@ export function matern(
   scale: f64,
   out: Doubles,
 ): void {
-  for (let i = 0; i < n; i++) put(out, i, maternCorrelation(smoothness, scale * abs(get(distances, i))));
+  for (let i = 0; i < n; i++)
+    put(out, i, maternCorrelation(smoothness, scale * abs(get(distances, i))));
 }
 
 /** M_ν(x) for x ≥ 0. The usual half-integer orders are a polynomial times e⁻ˣ. */

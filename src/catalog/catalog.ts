@@ -1,6 +1,7 @@
 import { invalidOption } from "../data/errors.js";
 import { show, suggestion } from "../data/text.js";
 import { curveMethods } from "./curve-methods.js";
+import { dependentMethods } from "./dependent-methods.js";
 import { jointMethods } from "./joint-methods.js";
 import { longitudinalMethods } from "./longitudinal-methods.js";
 import { matrixMethods } from "./matrix-methods.js";
@@ -14,6 +15,7 @@ const families = [
   matrixMethods,
   curveMethods,
   nestedMethods,
+  dependentMethods,
   longitudinalMethods,
   jointMethods,
   multivariateMethods,

@@ -1,9 +1,29 @@
 // Reads where curves were observed: one place, on a line or in the plane, for each group of rows.
 import { isList, isRecord, range } from "./arrays.js";
-import { type Curves, type CurvesInput, type DenseCurves, isDenseInput, type LongCurves, type RecordCurves, readColumn, readCurves } from "./curves.js";
+import {
+  type Curves,
+  type CurvesInput,
+  type DenseCurves,
+  isDenseInput,
+  type LongCurves,
+  type RecordCurves,
+  readColumn,
+  readCurves,
+} from "./curves.js";
 import { CovariaError, invalidInput } from "./errors.js";
 import type { Warning } from "./fit.js";
-import { buildMatrix, isArrowTable, isVector, type Matrix, type MatrixInput, notFinite, readMatrix, readVector, rowOf, type VectorInput } from "./matrix.js";
+import {
+  buildMatrix,
+  isArrowTable,
+  isVector,
+  type Matrix,
+  type MatrixInput,
+  notFinite,
+  readMatrix,
+  readVector,
+  rowOf,
+  type VectorInput,
+} from "./matrix.js";
 import { groupById } from "./subjects.js";
 import { counted, show } from "./text.js";
 
@@ -28,9 +48,14 @@ export interface Located {
 export function readLocated(input: LocatedInput): Located {
   const curves = readCurves(input as CurvesInput);
   const { ids } = curves;
-  const groupOf = isDenseInput(input) ? range(ids.length) : groupById(idColumn(input), "id").groupOf;
+  const groupOf = isDenseInput(input)
+    ? range(ids.length)
+    : groupById(idColumn(input), "id").groupOf;
   const rows = readCoordinates(input, groupOf.length);
-  return { curves, coordinates: placeGroups(rows, groupOf, ids.length, (i) => `Site ${show(ids[i])}`) };
+  return {
+    curves,
+    coordinates: placeGroups(rows, groupOf, ids.length, (i) => `Site ${show(ids[i])}`),
+  };
 }
 
 function recordsIn(input: unknown): (RecordCurves & { coordinates?: unknown }) | undefined {
@@ -67,7 +92,9 @@ export function readPlaces(input: unknown): Matrix {
     ? { rows: input.length, cols: 1, data: readVector(input, "coordinates") }
     : readMatrix(input as MatrixInput, "coordinates");
   if (places.cols <= 2) return places;
-  throw invalidInput(`coordinates has ${places.cols} columns. Sites lie on a line or in the plane.`);
+  throw invalidInput(
+    `coordinates has ${places.cols} columns. Sites lie on a line or in the plane.`,
+  );
 }
 
 /** Each group's place. One of its rows has to give it, and no other row may contradict that. */
@@ -97,7 +124,11 @@ export function placeGroups(
 }
 
 /** A warning, or none, that some places are given more than once, and what follows from that. */
-export function duplicateWarnings(coordinates: Matrix, nameOf: (row: number) => string, consequence: string): Warning[] {
+export function duplicateWarnings(
+  coordinates: Matrix,
+  nameOf: (row: number) => string,
+  consequence: string,
+): Warning[] {
   const firsts = new Map<string, number>();
   const twins: [number, number][] = [];
   for (let row = 0; row < coordinates.rows; row++) {
@@ -113,5 +144,7 @@ export function duplicateWarnings(coordinates: Matrix, nameOf: (row: number) => 
 
 /** Places as points (x, y), with y = 0 on a line. */
 export function inPlane(places: Matrix): Matrix {
-  return places.cols === 2 ? places : buildMatrix(places.rows, 2, (i, j) => (j ? 0 : places.data[i]));
+  return places.cols === 2
+    ? places
+    : buildMatrix(places.rows, 2, (i, j) => (j ? 0 : places.data[i]));
 }

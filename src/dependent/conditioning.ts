@@ -5,7 +5,15 @@
 import type { Block } from "../../bindings/block.js";
 import { addScaled, addToDiagonal, scaleColumns } from "../../bindings/entries.js";
 import { factorCholesky, solveLower } from "../../bindings/factor.js";
-import { approximateInverse, crossCovariance, type Field, gatherEvidence, localCovariance, observeScores, spreadToScores } from "../../bindings/field.js";
+import {
+  approximateInverse,
+  crossCovariance,
+  type Field,
+  gatherEvidence,
+  localCovariance,
+  observeScores,
+  spreadToScores,
+} from "../../bindings/field.js";
 import type { Multiplier } from "../../bindings/fourier.js";
 import { nearestPoints } from "../../bindings/neighbours.js";
 import { product, symmetricProduct } from "../../bindings/products.js";
@@ -27,7 +35,11 @@ export interface Dependence {
   readonly sweep: { order(sites: number[]): number[]; readonly neighbours: number };
   prior(workspace: Workspace): Block;
   /** Products with C. `amongObserved` is used often, and may treat the other sites' rows as zero. */
-  products(workspace: Workspace, prior: Block, observed: number[]): { amongObserved: Multiplier; everywhere: Multiplier };
+  products(
+    workspace: Workspace,
+    prior: Block,
+    observed: number[],
+  ): { amongObserved: Multiplier; everywhere: Multiplier };
 }
 
 export interface DependentCurves {
@@ -60,7 +72,9 @@ export function contrastCovariance(problem: DependentCurves, contrasts: Matrix):
     const errors = workspace.matrix(contrasts.rows, contrasts.cols);
     for (let k = 0; k < contrasts.rows; k++) {
       withWorkspace((scope) => {
-        const [l, error] = [weights, errors].map((rows) => rows.row(k).reshape(field.points.rows, roots.length));
+        const [l, error] = [weights, errors].map((rows) =>
+          rows.row(k).reshape(field.points.rows, roots.length),
+        );
         everywhere(l, error);
         addScaled(error, explain(observeScores(field, error, scope.vector(field.values.size))), -1);
       });
@@ -87,22 +101,34 @@ export function errorCovariances(problem: DependentCurves, targets: number[]): M
     };
     const whole = field.values.size <= WHOLE_ROWS ? factorOf(workspace, observed) : undefined;
     const places = takeRows(proximity, targets);
-    const nearest = whole ? undefined : nearestPoints(takeRows(proximity, observed), places, NEAREST_SITES).points;
+    const nearest = whole
+      ? undefined
+      : nearestPoints(takeRows(proximity, observed), places, NEAREST_SITES).points;
     const tiles = tilesOf(places, range(targets.length));
     for (const [done, tile] of tiles.entries()) {
       reportProgress("tiles of sites", done, tiles.length);
       const members = tile.map((i) => targets[i]);
-      const near = nearest && tile.flatMap((i) => [...nearest.subarray(i * NEAREST_SITES, (i + 1) * NEAREST_SITES)]);
-      const sites = near ? [...new Set([...near.filter((k) => k >= 0).map((k) => observed[k]), ...members])] : observed;
+      const near =
+        nearest &&
+        tile.flatMap((i) => [...nearest.subarray(i * NEAREST_SITES, (i + 1) * NEAREST_SITES)]);
+      const sites = near
+        ? [...new Set([...near.filter((k) => k >= 0).map((k) => observed[k]), ...members])]
+        : observed;
       withWorkspace((scope) => {
-        const gains = solveLower(whole ?? factorOf(scope, sites), crossCovariance(scope, field, sites, members));
+        const gains = solveLower(
+          whole ?? factorOf(scope, sites),
+          crossCovariance(scope, field, sites, members),
+        );
         for (const [j, i] of tile.entries()) {
           const own = gains.columnRange(j * p, (j + 1) * p);
           out.row(i).set(addToDiagonal(product(scope, own.T, own, -1), 1).view());
         }
       });
     }
-    return scaleColumns(out, tabulate(p * p, (k) => roots[k % p] * roots[Math.floor(k / p)])).toMatrix();
+    return scaleColumns(
+      out,
+      tabulate(p * p, (k) => roots[k % p] * roots[Math.floor(k / p)]),
+    ).toMatrix();
   });
 }
 
@@ -130,7 +156,10 @@ export function siteOfEach({ offsets }: Pick<Observed, "offsets">): Int32Array {
   return sites;
 }
 
-function uploadField(workspace: Workspace, { model, observed, dependence }: DependentCurves): Field {
+function uploadField(
+  workspace: Workspace,
+  { model, observed, dependence }: DependentCurves,
+): Field {
   return {
     ...gatherEvidence(workspace, standardize(workspace, model, observed)),
     prior: dependence.prior(workspace),
@@ -166,7 +195,12 @@ function prepare(workspace: Workspace, problem: DependentCurves): Solver {
   return { field, everywhere, explain };
 }
 
-function preconditioner(workspace: Workspace, field: Field, { proximity, sweep }: Dependence, observed: number[]): Multiplier {
+function preconditioner(
+  workspace: Workspace,
+  field: Field,
+  { proximity, sweep }: Dependence,
+  observed: number[],
+): Multiplier {
   const [order, count] = [sweep.order([...observed]), sweep.neighbours];
   const earlier = nearestPoints(takeRows(proximity, order), "earlier", count).points;
   const lists = new Int32Array(order.length * (count + 1));

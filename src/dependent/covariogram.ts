@@ -70,14 +70,20 @@ const ROUNDING = 1e-6;
 const NEIGHBOURS = 8;
 
 /** The lags among the listed sites, with every pair found once, however few there are. */
-export function lagsAmong(points: Matrix, sites: number[], request: LagRequest): { lags: Lag[]; asked: readonly Offset[] } {
+export function lagsAmong(
+  points: Matrix,
+  sites: number[],
+  request: LagRequest,
+): { lags: Lag[]; asked: readonly Offset[] } {
   const own = takeRows(points, sites);
   const usual = usualLags(own);
   const { offsets = usual.offsets } = request;
   const [shortest] = extent(offsets.map((offset) => Math.hypot(...offset)));
   const { tolerance = Math.min(usual.tolerance, shortest / 2) } = request;
   if (!(tolerance < shortest)) {
-    throw invalidOption(`The shortest offset, ${formatNumber(shortest)}, must be longer than the tolerance, ${formatNumber(tolerance)}.`);
+    throw invalidOption(
+      `The shortest offset, ${formatNumber(shortest)}, must be longer than the tolerance, ${formatNumber(tolerance)}.`,
+    );
   }
   const reach = offsets.length > 0 ? Math.max(tolerance, ROUNDING * shortest) : 0;
   const lags = pairsAtOffsets(own, offsets, reach).map(({ left, right }): Lag => {
@@ -93,7 +99,11 @@ export function lagsAmong(points: Matrix, sites: number[], request: LagRequest):
 }
 
 /** The same, without the lags that have too few pairs to estimate anything from. */
-export function usableLags(points: Matrix, sites: number[], request: LagRequest): { lags: Lag[]; asked: Offset[]; warnings: Warning[] } {
+export function usableLags(
+  points: Matrix,
+  sites: number[],
+  request: LagRequest,
+): { lags: Lag[]; asked: Offset[]; warnings: Warning[] } {
   const { lags, asked } = lagsAmong(points, sites, request);
   const isUsable = (_: unknown, k: number): boolean => lags[k].left.length >= FEWEST_PAIRS;
   const thin = asked.filter((offset, k) => !isUsable(offset, k)).map(showOffset);
@@ -114,7 +124,8 @@ function usualLags(points: Matrix): Required<LagRequest> {
     const [low, high] = extent(columnOf(points, axis));
     return lattice?.[axis].step ?? (high > low ? spacing : 0);
   });
-  const multiples = dx && dy ? PLANE_OFFSETS : range(dx || dy ? LINE_LAGS : 0).map((k) => [k + 1, k + 1]);
+  const multiples =
+    dx && dy ? PLANE_OFFSETS : range(dx || dy ? LINE_LAGS : 0).map((k) => [k + 1, k + 1]);
   return { offsets: multiples.map(([i, j]) => [i * dx, j * dy]), tolerance: spacing / 2 };
 }
 
@@ -122,7 +133,10 @@ function usualLags(points: Matrix): Required<LagRequest> {
 function typicalGap(points: Matrix): number {
   const { squaredDistances } = nearestPoints(points, points, NEIGHBOURS);
   const gaps = range(points.rows).flatMap(
-    (i) => squaredDistances.subarray(i * NEIGHBOURS, (i + 1) * NEIGHBOURS).find((square) => square > 0 && square < Infinity) ?? [],
+    (i) =>
+      squaredDistances
+        .subarray(i * NEIGHBOURS, (i + 1) * NEIGHBOURS)
+        .find((square) => square > 0 && square < Infinity) ?? [],
   );
   return gaps.length > 0 ? Math.sqrt(quantile(Float64Array.from(gaps), 0.5)) : 0;
 }

@@ -1,5 +1,5 @@
 import { range } from "../data/arrays.js";
-import { type Curves, type CurvesInput, takeSubjects } from "../data/curves.js";
+import { type Curves, type CurvesInput, designWarnings, takeSubjects } from "../data/curves.js";
 import type { Warning } from "../data/fit.js";
 import { type Matrix, takeRows } from "../data/matrix.js";
 import { checkOptions } from "../data/options.js";
@@ -10,7 +10,6 @@ import { FpcaFit, type FpcaParts, scoreModelOf } from "../functional/fpca-fit.js
 import { type Prediction, type PredictOptions, predictOptions } from "../functional/prediction.js";
 import { readFpcaParts } from "../functional/read-fit.js";
 import type { ScoreModel, SolvedScores } from "../functional/scores.js";
-import { designWarnings } from "../data/curves.js";
 import { type DependentCurves, errorCovariances, jointScores } from "./conditioning.js";
 
 export interface DependentParts extends FpcaParts {
@@ -41,7 +40,11 @@ export abstract class DependentFit extends FpcaFit {
 
   override predictScores(data: CurvesInput): Pick<Prediction, "ids" | "scores" | "warnings"> {
     const joined = this.join(data);
-    return { ids: joined.ids, scores: takeRows(jointScores(joined), joined.rows), warnings: joined.warnings };
+    return {
+      ids: joined.ids,
+      scores: takeRows(jointScores(joined), joined.rows),
+      warnings: joined.warnings,
+    };
   }
 
   protected abstract own(): DependentCurves;
@@ -50,7 +53,10 @@ export abstract class DependentFit extends FpcaFit {
   protected predictJoined(joined: Joined, options: PredictOptions): Prediction {
     checkOptions("predict", predictOptions, options);
     const { rows, ids, warnings } = joined;
-    const solved = { scores: takeRows(jointScores(joined), rows), covariances: errorCovariances(joined, rows) };
+    const solved = {
+      scores: takeRows(jointScores(joined), rows),
+      covariances: errorCovariances(joined, rows),
+    };
     return this.prediction(ids, solved, warnings, options);
   }
 
@@ -71,7 +77,12 @@ export abstract class DependentFit extends FpcaFit {
    * `count` curves: the fit's own from row `first` on, `extra` in the given rows, and empty ones in
    * the rest.
    */
-  protected overlay(count: number, first: number, extra?: Curves, rows: readonly number[] = []): Curves {
+  protected overlay(
+    count: number,
+    first: number,
+    extra?: Curves,
+    rows: readonly number[] = [],
+  ): Curves {
     const own = this.curves();
     const [owned, length] = [own.ids.length, own.t.length];
     const starts = Array.from(extra?.offsets ?? [0], (offset) => offset + length);
@@ -82,7 +93,9 @@ export abstract class DependentFit extends FpcaFit {
       t: concatenate(own.t, extra?.t),
       y: concatenate(own.y, extra?.y),
     };
-    const sources = range(count).map((row) => (row >= first && row < first + owned ? row - first : owned));
+    const sources = range(count).map((row) =>
+      row >= first && row < first + owned ? row - first : owned,
+    );
     for (const [i, row] of rows.entries()) sources[row] = owned + 1 + i;
     return takeSubjects(all, sources);
   }

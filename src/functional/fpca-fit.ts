@@ -122,7 +122,12 @@ export class FpcaFit extends Fit {
   }
 
   /** The curves and bands that some scores give. */
-  protected prediction(ids: readonly Id[], solved: SolvedScores, warnings: readonly Warning[], options: PredictOptions): Prediction {
+  protected prediction(
+    ids: readonly Id[],
+    solved: SolvedScores,
+    warnings: readonly Warning[],
+    options: PredictOptions,
+  ): Prediction {
     const times = predictionTimes(this.grid, options.times);
     const mean = interpolate(this.grid, this.mean, times);
     const eigenfunctions = interpolateColumns(this.grid, this.eigenfunctions, times);

@@ -97,7 +97,11 @@ export function modelCriteria(model: ScoreModel, observed: Observed): ModelCrite
 }
 
 /** Dividing by σ and scaling the eigenfunctions by √λ makes scores and noise standard normal. */
-export function standardize(workspace: Workspace, model: ScoreModel, observed: Observed): ScoreProblem {
+export function standardize(
+  workspace: Workspace,
+  model: ScoreModel,
+  observed: Observed,
+): ScoreProblem {
   const noise = Math.sqrt(model.noiseVariance);
   const t = workspace.vectorFrom(observed.t);
   const residuals = observed.y ? workspace.vectorFrom(observed.y) : workspace.zeros(1, t.size);

@@ -12,7 +12,12 @@ const MAX_ITERATIONS = 2000;
  * Solves Ax = b for a positive definite A, given products with A and with an approximate inverse.
  * Undefined if A proves indefinite, or so ill-conditioned that the iteration reaches its cap.
  */
-export function conjugateGradients(workspace: Workspace, multiply: Multiplier, precondition: Multiplier, b: Block): Block | undefined {
+export function conjugateGradients(
+  workspace: Workspace,
+  multiply: Multiplier,
+  precondition: Multiplier,
+  b: Block,
+): Block | undefined {
   const residual = copy(workspace, b);
   const unit = normalize(residual);
   const [x, direction, work] = [0, 1, 2].map(() => workspace.zeros(b.rows, b.cols));

@@ -3,6 +3,7 @@ import { invalidInput, invalidOption } from "../data/errors.js";
 import { Fit } from "../data/fit.js";
 import { checkOptions } from "../data/options.js";
 import { show, suggestion } from "../data/text.js";
+import { SpaceFit } from "../dependent/space/space-fit.js";
 import { FpcaFit } from "../functional/fpca-fit.js";
 import { CondregFit } from "../matrix/condreg/condreg.js";
 import { CovarianceFit } from "../matrix/covariance-fit.js";
@@ -23,6 +24,7 @@ import { comparisonSketches, graphSketches, matrixSketches } from "./matrices.js
 import { mixedResponseSketches, multiscaleSketches } from "./multivariate.js";
 import { crossCovarianceSketches, functionalRegressionSketches } from "./regression.js";
 import { plotOptions, type Setting, settingOf } from "./setting.js";
+import { spaceSketches } from "./spatial.js";
 import { type Drawing, type Sketch, toDocument } from "./svg.js";
 import { condregSketches, penaltySketches, tuningSketches } from "./tuning.js";
 import type { Figure, PlotOptions } from "./types.js";
@@ -59,6 +61,7 @@ export function plot(fit: Fit, name: string, options: PlotOptions = {}): string 
 }
 
 function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
+  if (fit instanceof SpaceFit) return spaceSketches(fit, setting);
   if (fit instanceof FpcaFit) return curveSketches(fit, setting);
   if (fit instanceof HdLfpcaFit) return imageSketches(fit, setting);
   if (fit instanceof BacktestFit) return backtestSketches(fit, setting);

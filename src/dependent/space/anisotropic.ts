@@ -24,12 +24,26 @@ export const ISOTROPIC = { angle: 0, anisotropy: 1 } as const;
 const DEGREE = Math.PI / 180;
 
 /** The map under which the correlation is isotropic, with ζ = 1. */
-export function isotropicMap({ range: zeta, angle, anisotropy }: MaternParameters): (dx: number, dy: number) => Offset {
-  const [cosine, sine, root] = [Math.cos(angle * DEGREE), Math.sin(angle * DEGREE), Math.sqrt(anisotropy)];
-  return (dx, dy) => [((dx * cosine + dy * sine) * root) / zeta, (dy * cosine - dx * sine) / root / zeta];
+export function isotropicMap({
+  range: zeta,
+  angle,
+  anisotropy,
+}: MaternParameters): (dx: number, dy: number) => Offset {
+  const [cosine, sine, root] = [
+    Math.cos(angle * DEGREE),
+    Math.sin(angle * DEGREE),
+    Math.sqrt(anisotropy),
+  ];
+  return (dx, dy) => [
+    ((dx * cosine + dy * sine) * root) / zeta,
+    (dy * cosine - dx * sine) / root / zeta,
+  ];
 }
 
-export function correlationsAt(parameters: MaternParameters, offsets: readonly Offset[]): Float64Array {
+export function correlationsAt(
+  parameters: MaternParameters,
+  offsets: readonly Offset[],
+): Float64Array {
   const map = isotropicMap(parameters);
   const distances = offsets.map(([dx, dy]) => {
     const [x, y] = map(dx, dy);
@@ -62,7 +76,10 @@ export function countFree(fixed: Partial<MaternParameters>): number {
 }
 
 /** The trimmed mean of the least-squares fits to each list. Each fit starts from the one before. */
-export function fitMatern({ offsets, fixed, lengths }: MaternProblem, correlations: Float64Array): MaternEstimate {
+export function fitMatern(
+  { offsets, fixed, lengths }: MaternProblem,
+  correlations: Float64Array,
+): MaternEstimate {
   const [shortest] = extent(offsets.map((offset) => Math.hypot(...offset)));
   const variables = new Variables(fixed, shortest);
   const free = variables.lower.length;
@@ -76,25 +93,34 @@ export function fitMatern({ offsets, fixed, lengths }: MaternProblem, correlatio
   let previous: Minimum | undefined;
   const minima = lengths.map((length) => {
     const list = offsets.slice(0, length);
-    const misfits = (x: Float64Array): Float64Array => correlationsAt(variables.decode(x), list).map((rho, l) => rho - correlations[l]);
+    const misfits = (x: Float64Array): Float64Array =>
+      correlationsAt(variables.decode(x), list).map((rho, l) => rho - correlations[l]);
     const solve = (start: ArrayLike<number>): Minimum => leastSquares(misfits, start, variables);
     // A fit that ended on a bound may sit on a plateau, and is no guide.
-    const starts = previous && variables.isInside(previous.x) ? [previous.x] : variables.starts(correlations[0]);
+    const starts =
+      previous && variables.isInside(previous.x) ? [previous.x] : variables.starts(correlations[0]);
     previous = starts.map(solve).reduce(better);
     return previous;
   });
   const fits = minima.map(({ x }) => variables.decode(x));
-  const average = (name: keyof MaternParameters): number => fixed[name] ?? trimmedMean(fits.map((fit) => fit[name]));
+  const average = (name: keyof MaternParameters): number =>
+    fixed[name] ?? trimmedMean(fits.map((fit) => fit[name]));
   return {
     range: average("range"),
     smoothness: average("smoothness"),
     angle: halfTurn(trimmedMean(unwrapped(fits.map((fit) => fit.angle)))),
     anisotropy: average("anisotropy"),
-    isDetermined: 2 * minima.filter(({ x, converged }) => converged && variables.isInside(x)).length > minima.length,
+    isDetermined:
+      2 * minima.filter(({ x, converged }) => converged && variables.isInside(x)).length >
+      minima.length,
   };
 }
 
-function leastSquares(misfits: (x: Float64Array) => Float64Array, start: ArrayLike<number>, box: Variables): Minimum {
+function leastSquares(
+  misfits: (x: Float64Array) => Float64Array,
+  start: ArrayLike<number>,
+  box: Variables,
+): Minimum {
   const value = (x: Float64Array): number => {
     const residuals = misfits(x);
     return dot(residuals, residuals) / 2;
@@ -120,11 +146,18 @@ class Variables {
   readonly upper: Float64Array;
   private readonly names: Variable[];
 
-  constructor(private readonly fixed: Partial<MaternParameters>, private readonly unit: number) {
+  constructor(
+    private readonly fixed: Partial<MaternParameters>,
+    private readonly unit: number,
+  ) {
     const [hasAngle, hasRatio] = [fixed.angle !== undefined, fixed.anisotropy !== undefined];
     const all: [Variable, boolean, number[]][] = [
       ["range", fixed.range === undefined, RANGES.map(Math.log)],
-      ["smoothness", fixed.smoothness === undefined, [SMOOTHNESS.min, SMOOTHNESS.max].map(Math.log)],
+      [
+        "smoothness",
+        fixed.smoothness === undefined,
+        [SMOOTHNESS.min, SMOOTHNESS.max].map(Math.log),
+      ],
       ["alongAxes", !hasAngle && !hasRatio, [-LOG_ANISOTROPY, LOG_ANISOTROPY]],
       ["alongDiagonals", !hasAngle && !hasRatio, [-LOG_ANISOTROPY, LOG_ANISOTROPY]],
       ["stretch", hasAngle && !hasRatio, [0, LOG_ANISOTROPY]],
@@ -132,7 +165,9 @@ class Variables {
     ];
     const free = all.filter(([, isFree]) => isFree);
     this.names = free.map(([name]) => name);
-    [this.lower, this.upper] = [0, 1].map((end) => Float64Array.from(free, ([, , bounds]) => bounds[end]));
+    [this.lower, this.upper] = [0, 1].map((end) =>
+      Float64Array.from(free, ([, , bounds]) => bounds[end]),
+    );
   }
 
   decode(x: Float64Array): MaternParameters {
@@ -151,14 +186,20 @@ class Variables {
   starts(first: number): number[][] {
     const logRange = -Math.log(-Math.log(Math.min(Math.max(first, 0.05), 0.95)));
     return range(this.names.includes("turn") ? 3 : 1).map((turn) => {
-      const start: Partial<Record<Variable, number>> = { range: logRange, smoothness: Math.log(0.5), turn };
+      const start: Partial<Record<Variable, number>> = {
+        range: logRange,
+        smoothness: Math.log(0.5),
+        turn,
+      };
       return this.names.map((name) => start[name] ?? 0);
     });
   }
 
   /** δ = 1 is a bound too, but an ordinary estimate. */
   isInside(x: Float64Array): boolean {
-    return x.every((value, k) => (value > this.lower[k] || this.names[k] === "stretch") && value < this.upper[k]);
+    return x.every(
+      (value, k) => (value > this.lower[k] || this.names[k] === "stretch") && value < this.upper[k],
+    );
   }
 }
 
@@ -168,7 +209,9 @@ function halfTurn(degrees: number): number {
 
 /** The same directions, each within 90° of their circular mean. */
 function unwrapped(angles: number[]): number[] {
-  const [sine, cosine] = [Math.sin, Math.cos].map((f) => sum(angles.map((angle) => f(2 * angle * DEGREE))));
+  const [sine, cosine] = [Math.sin, Math.cos].map((f) =>
+    sum(angles.map((angle) => f(2 * angle * DEGREE))),
+  );
   const centre = Math.atan2(sine, cosine) / 2 / DEGREE;
   return angles.map((angle) => angle - 180 * Math.round((angle - centre) / 180));
 }

@@ -1,7 +1,14 @@
 // Steps 1 to 3 of SPACE: the components, and their empirical correlations at each lag.
 import type { Block } from "../../../bindings/block.js";
 import { symmetricEigen } from "../../../bindings/eigen.js";
-import { columnDots, normalize, scale, scaleColumns, scaleRows, selectRows } from "../../../bindings/entries.js";
+import {
+  columnDots,
+  normalize,
+  scale,
+  scaleColumns,
+  scaleRows,
+  selectRows,
+} from "../../../bindings/entries.js";
 import { mirrorLower, product } from "../../../bindings/products.js";
 import { solvePlanes } from "../../../bindings/smooth.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
@@ -12,7 +19,8 @@ import type { Tuning, Warning } from "../../data/fit.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
 import { reportProgress } from "../../data/progress.js";
 import { requirePairs } from "../../functional/design.js";
-import { faceOfCurves } from "../../functional/face/face.js";
+import { faceOfSource } from "../../functional/face/face.js";
+import { placeOnGrid } from "../../functional/face/source.js";
 import { estimateModel } from "../../functional/pace/model.js";
 import { planPace } from "../../functional/pace/plan.js";
 import { flooredNoise, NOISE_FLOOR, residualsOf } from "../../functional/residuals.js";
@@ -47,18 +55,31 @@ export function estimatePopulation(curves: Curves, options: SpaceOptions): Popul
 /** The options that refit a population with the bandwidths it already has. */
 export function withBandwidths(options: SpaceOptions, { tuning, grid }: Population): SpaceOptions {
   if (options.estimator === "scores") return options;
-  return { ...options, grid, bandwidth: { mean: tuning.meanBandwidth.value, covariance: tuning.covarianceBandwidth.value } };
+  return {
+    ...options,
+    grid,
+    bandwidth: { mean: tuning.meanBandwidth.value, covariance: tuning.covarianceBandwidth.value },
+  };
 }
 
 /** FACE is the ordinary FPCA of the curves after each has been smoothed. */
 function smoothEachCurve(curves: Curves, options: SpaceOptions): Population {
-  const unused = (["kernel", "bandwidth", "grid"] as const).find((name) => options[name] !== undefined);
-  if (unused) throw invalidOption(`${unused} has no effect with estimator: "scores", which smooths by splines.`);
+  const unused = (["kernel", "bandwidth", "grid"] as const).find(
+    (name) => options[name] !== undefined,
+  );
+  if (unused)
+    throw invalidOption(
+      `${unused} has no effect with estimator: "scores", which smooths by splines.`,
+    );
   requirePairs(curves);
-  const fit = faceOfCurves(curves, { explained: 1 });
+  const fit = faceOfSource(placeOnGrid(curves), { explained: 1 });
   const { grid, weights, eigenvalues, eigenfunctions, scores } = fit;
   const { components: _, ...tuning } = fit.tuning;
-  const noise = flooredNoise(fit.noiseVariance, (NOISE_FLOOR * sum(eigenvalues)) / sum(weights), options);
+  const noise = flooredNoise(
+    fit.noiseVariance,
+    (NOISE_FLOOR * sum(eigenvalues)) / sum(weights),
+    options,
+  );
   return {
     ...{ grid, weights, eigenvalues, eigenfunctions, scores, tuning },
     mean: { t: grid, values: fit.mean },
@@ -86,30 +107,61 @@ export function empiricalCorrelations(
   shared?: SharedMoments,
 ): Correlations {
   const { grid, weights, eigenvalues, scores } = population;
-  if (eigenvalues.length < count) throw insufficientData(`The covariance has fewer than ${count} positive eigenvalues.`);
-  const asMatrix = (rows: Float64Array[]): Matrix => buildMatrix(lags.length, count, (l, k) => rows[l][k]);
-  if (scores) return { values: asMatrix(scoreCorrelations(scores, observedSites(curves), lags)), warnings: [] };
+  if (eigenvalues.length < count)
+    throw insufficientData(`The covariance has fewer than ${count} positive eigenvalues.`);
+  const asMatrix = (rows: Float64Array[]): Matrix =>
+    buildMatrix(lags.length, count, (l, k) => rows[l][k]);
+  if (scores)
+    return {
+      values: asMatrix(scoreCorrelations(scores, observedSites(curves), lags)),
+      warnings: [],
+    };
 
   const roots = weights.map(Math.sqrt);
-  const smoothing = { grid, kernel: options.kernel, bandwidth: population.tuning.covarianceBandwidth.value };
+  const smoothing = {
+    grid,
+    kernel: options.kernel,
+    bandwidth: population.tuning.covarianceBandwidth.value,
+  };
   const surfaces = crossSurfaces(curves, population.mean, smoothing, lags, shared);
   const ratios = surfaces.map(({ values }) =>
     withWorkspace((scope) => {
-      const weighted = scaleColumns(scaleRows(scope.matrix(grid.length, grid.length).set(values), roots), roots);
-      const covariances = options.estimator === "projection" ? projections(scope, weighted, population, count) : symmetricEigen(scope, weighted, 0).values;
+      const weighted = scaleColumns(
+        scaleRows(scope.matrix(grid.length, grid.length).set(values), roots),
+        roots,
+      );
+      const covariances =
+        options.estimator === "projection"
+          ? projections(scope, weighted, population, count)
+          : symmetricEigen(scope, weighted, 0).values;
       return covariances.map((covariance, k) => covariance / eigenvalues[k]);
     }),
   );
-  return { values: asMatrix(ratios), warnings: surfaces.flatMap(({ warnings }) => warnings).slice(0, 1) };
+  return {
+    values: asMatrix(ratios),
+    warnings: surfaces.flatMap(({ warnings }) => warnings).slice(0, 1),
+  };
 }
 
 /** ∬φₖGφₖ, from the surface W^½GW^½. */
-function projections(workspace: Workspace, weighted: Block, { eigenfunctions, weights }: Population, count: number): Float64Array {
-  const vectors = scaleRows(workspace.matrixFrom(eigenfunctions).columnRange(0, count), weights.map(Math.sqrt));
+function projections(
+  workspace: Workspace,
+  weighted: Block,
+  { eigenfunctions, weights }: Population,
+  count: number,
+): Float64Array {
+  const vectors = scaleRows(
+    workspace.matrixFrom(eigenfunctions).columnRange(0, count),
+    weights.map(Math.sqrt),
+  );
   return columnDots(vectors, product(workspace, weighted, vectors));
 }
 
-function scoreCorrelations(scores: Matrix, observed: number[], lags: readonly Lag[]): Float64Array[] {
+function scoreCorrelations(
+  scores: Matrix,
+  observed: number[],
+  lags: readonly Lag[],
+): Float64Array[] {
   return withWorkspace((workspace) => {
     const all = workspace.matrixFrom(scores);
     normalize(all);
@@ -153,7 +205,10 @@ export function crossSurfaces(
         }
         if (known) momentsOf(moments, "ofWeights").set(known);
         else memo?.set(lag, momentsOf(moments, "ofWeights").toArray());
-        return scale(mirrorLower(solvePlanes(scope, moments, window).reshape(size, size)), square).toArray();
+        return scale(
+          mirrorLower(solvePlanes(scope, moments, window).reshape(size, size)),
+          square,
+        ).toArray();
       });
     const sums = new CurveSums(workspace, axis);
     return lags.map((lag, l) => {
@@ -162,7 +217,9 @@ export function crossSurfaces(
         subject: `cross-covariance at offset ${showOffset(lag.offset)}`,
         rangeInBandwidths: rangeInBandwidths(axis),
         refit: (positions, factor) => {
-          const surface = withWorkspace((scope) => fit(new CurveSums(scope, widened(axis, factor)), lag));
+          const surface = withWorkspace((scope) =>
+            fit(new CurveSums(scope, widened(axis, factor)), lag),
+          );
           return Float64Array.from(positions, (position) => surface[position]);
         },
         place: (position) => placeOnSurface(grid, grid, position),

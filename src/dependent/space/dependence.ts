@@ -18,7 +18,10 @@ const NEIGHBOURS = 6;
 /** Correlations are evaluated for this many sites at a time. */
 const STRIP = 64;
 
-export function maternDependence(points: Matrix, components: readonly MaternParameters[]): Dependence {
+export function maternDependence(
+  points: Matrix,
+  components: readonly MaternParameters[],
+): Dependence {
   const shapes = components.map((parameters) => {
     const map = isotropicMap(parameters);
     const [[a, b], [c, d]] = [map(1, 0), map(0, 1)];
@@ -29,20 +32,30 @@ export function maternDependence(points: Matrix, components: readonly MaternPara
   // Only the first component's shape matters to the neighbours, and not its range.
   const map = isotropicMap({ ...components[0], range: 1 });
   const proximity = new Float64Array(points.data.length);
-  for (let i = 0; i < proximity.length; i += 2) [proximity[i], proximity[i + 1]] = map(points.data[i], points.data[i + 1]);
+  for (let i = 0; i < proximity.length; i += 2)
+    [proximity[i], proximity[i + 1]] = map(points.data[i], points.data[i + 1]);
   return {
     points,
     proximity: { ...points, data: proximity },
     // In a random order the early sites are far apart, and carry the long-range dependence.
     sweep: { order: (sites) => new Random().shuffle(sites), neighbours: NEIGHBOURS },
-    prior: (workspace) => maternPrior(workspace, { rows: shapes.length, cols: 4, data: Float64Array.from(shapes.flat()) }),
+    prior: (workspace) =>
+      maternPrior(workspace, {
+        rows: shapes.length,
+        cols: 4,
+        data: Float64Array.from(shapes.flat()),
+      }),
     products: (workspace, prior, observed) => {
       const whole = onLattice(workspace, { prior, twins }, points);
       if (whole) return { amongObserved: whole, everywhere: whole };
       const own = takeRows(points, observed);
-      const among = onLattice(workspace, { prior, twins }, own) ?? stored(workspace, { prior, twins }, own);
+      const among =
+        onLattice(workspace, { prior, twins }, own) ?? stored(workspace, { prior, twins }, own);
       const amongObserved = restricted(among, observed, points.rows);
-      return { amongObserved, everywhere: own.rows === points.rows ? among : streamed({ prior, twins }, points) };
+      return {
+        amongObserved,
+        everywhere: own.rows === points.rows ? among : streamed({ prior, twins }, points),
+      };
     },
   };
 }
@@ -53,7 +66,11 @@ interface Components {
   readonly twins: readonly number[];
 }
 
-function onLattice(workspace: Workspace, { prior, twins }: Components, points: Matrix): Multiplier | undefined {
+function onLattice(
+  workspace: Workspace,
+  { prior, twins }: Components,
+  points: Matrix,
+): Multiplier | undefined {
   const [x, y] = latticeOf(points) ?? [];
   if (!x) return undefined;
   const [rows, cols] = [x, y].map(({ count }) => transformLength(2 * count - 1));
@@ -108,7 +125,13 @@ function streamed({ prior }: Components, points: Matrix): Multiplier {
         reportProgress("sites", start, sites.length);
         const strip = sites.slice(start, start + STRIP);
         withWorkspace((scope) => {
-          const block = correlationsInto(scope.matrix(strip.length, points.rows), prior, k, selectRows(scope, places, strip), places);
+          const block = correlationsInto(
+            scope.matrix(strip.length, points.rows),
+            prior,
+            k,
+            selectRows(scope, places, strip),
+            places,
+          );
           addProduct(out, scope.vectorFrom(strip.map((i) => values[i])), block);
         });
       }

@@ -15,7 +15,13 @@ import { bootstrap } from "../../numeric/bootstrap.js";
 import { interpolate, interpolateColumns } from "../../numeric/quadrature.js";
 import { jointScores, siteOfEach } from "../conditioning.js";
 import { correlationsAt, ISOTROPIC, type MaternParameters } from "./anisotropic.js";
-import { empiricalCorrelations, estimatePopulation, type Population, type SharedMoments, withBandwidths } from "./correlations.js";
+import {
+  empiricalCorrelations,
+  estimatePopulation,
+  type Population,
+  type SharedMoments,
+  withBandwidths,
+} from "./correlations.js";
 import { maternDependence } from "./dependence.js";
 import { fitComponents, fitGroups, type Layout } from "./model.js";
 import { groupsOf } from "./options.js";
@@ -61,23 +67,38 @@ export function testHypotheses(fit: Estimated): { tests: SpatialTest[]; warnings
     ...(test === "isotropy" || test === "both" ? [isotropy(fit)] : []),
   ];
   const results = hypotheses.map((hypothesis) => resample(fit, hypothesis));
-  return { tests: results.flatMap(({ tests }) => tests), warnings: results.flatMap(({ warnings }) => warnings) };
+  return {
+    tests: results.flatMap(({ tests }) => tests),
+    warnings: results.flatMap(({ warnings }) => warnings),
+  };
 }
 
 function separability({ options, layout, correlations }: Estimated): Hypothesis {
   const { groups = "separate", tested: most = Infinity } = options;
   const count = correlations.cols;
-  const tested = groupsOf(groups === "separate" ? "separable" : groups, Math.min(most, count)).filter((group) => group.length > 1);
+  const tested = groupsOf(
+    groups === "separate" ? "separable" : groups,
+    Math.min(most, count),
+  ).filter((group) => group.length > 1);
   if (tested.length === 0 || layout.lags.length === 0) {
-    throw invalidOption("The test of separability needs two components in one group, and pairs of sites. Keep more `components`.");
+    throw invalidOption(
+      "The test of separability needs two components in one group, and pairs of sites. Keep more `components`.",
+    );
   }
-  const nearest = layout.offsets[descendingOrder(layout.offsets.map((offset) => -Math.hypot(...offset)))[0]];
+  const nearest =
+    layout.offsets[descendingOrder(layout.offsets.map((offset) => -Math.hypot(...offset)))[0]];
   const spread = (values: number[]): number => {
     const deviations = values.map((value) => value - sum(values) / values.length);
     return Math.sqrt(dot(deviations, deviations) / values.length);
   };
   const measure = (empirical: Matrix): Record<string, number> => {
-    const fits = tested.map((group) => fitGroups(layout, empirical, group.map((k) => [k])));
+    const fits = tested.map((group) =>
+      fitGroups(
+        layout,
+        empirical,
+        group.map((k) => [k]),
+      ),
+    );
     const near = fits.map((group) => group.map((each) => correlationsAt(each, [nearest])[0]));
     return {
       correlation: sum(near.map(spread)),
@@ -85,12 +106,20 @@ function separability({ options, layout, correlations }: Estimated): Hypothesis 
       "signed correlation": near[0][0] - near[0][1],
     };
   };
-  return { name: "separability", alternative: groupsOf("separate", count), tested, null: fitGroups(layout, correlations, tested), measure };
+  return {
+    name: "separability",
+    alternative: groupsOf("separate", count),
+    tested,
+    null: fitGroups(layout, correlations, tested),
+    measure,
+  };
 }
 
 function isotropy({ options, layout, correlations }: Estimated): Hypothesis {
   if (layout.fixed.anisotropy !== undefined) {
-    throw invalidOption("The test of isotropy needs offsets in three directions, and no fixed `anisotropy`.");
+    throw invalidOption(
+      "The test of isotropy needs offsets in three directions, and no fixed `anisotropy`.",
+    );
   }
   const alternative = groupsOf(options.groups, correlations.cols);
   const tested = alternative.filter(([first]) => first < (options.tested ?? Infinity));
@@ -104,23 +133,42 @@ function isotropy({ options, layout, correlations }: Estimated): Hypothesis {
     };
   };
   const constrained = { ...layout, fixed: { ...layout.fixed, ...ISOTROPIC } };
-  return { name: "isotropy", alternative, tested, null: fitGroups(constrained, correlations, tested), measure };
+  return {
+    name: "isotropy",
+    alternative,
+    tested,
+    null: fitGroups(constrained, correlations, tested),
+    measure,
+  };
 }
 
-function resample(fit: Estimated, hypothesis: Hypothesis): { tests: SpatialTest[]; warnings: Warning[] } {
+function resample(
+  fit: Estimated,
+  hypothesis: Hypothesis,
+): { tests: SpatialTest[]; warnings: Warning[] } {
   const { curves, points, options, population, model, layout, correlations } = fit;
   const { bootstrap: replicates = DEFAULT_RESAMPLES, seed } = options;
   const [sites, count] = [points.rows, correlations.cols];
-  const dependence = maternDependence(points, fitComponents(layout, correlations, hypothesis.alternative));
+  const dependence = maternDependence(
+    points,
+    fitComponents(layout, correlations, hypothesis.alternative),
+  );
   const scores = jointScores({ model, observed: curves, dependence });
   const mean = interpolate(model.mean.t, model.mean.values, curves.t);
   const siteOf = siteOfEach(curves);
-  const [refit, shared]: [typeof options, SharedMoments] = [withBandwidths(options, population), new Map()];
+  const [refit, shared]: [typeof options, SharedMoments] = [
+    withBandwidths(options, population),
+    new Map(),
+  ];
   const deviation = Math.sqrt(model.noiseVariance);
 
   const { results, warnings } = withWorkspace((workspace) => {
-    const functions = workspace.matrixFrom(interpolateColumns(model.grid, model.eigenfunctions, curves.t));
-    const whitened = hypothesis.tested.flatMap((group, g) => whiten(workspace, points, hypothesis.null[g], scores, group));
+    const functions = workspace.matrixFrom(
+      interpolateColumns(model.grid, model.eigenfunctions, curves.t),
+    );
+    const whitened = hypothesis.tested.flatMap((group, g) =>
+      whiten(workspace, points, hypothesis.null[g], scores, group),
+    );
     return bootstrap(
       sites,
       ({ units }, random) => {
@@ -129,19 +177,41 @@ function resample(fit: Estimated, hypothesis: Hypothesis): { tests: SpatialTest[
           const drawn = scope.matrixFrom(scores);
           for (const { k, z, colouring } of whitened) {
             const shuffled = scope.vectorFrom(z.map((_, i) => z[order[i] % z.length]));
-            copyInto(drawn.columnRange(k, k + 1), product(scope, shuffled, colouring, Math.sqrt(model.eigenvalues[k])).reshape(sites, 1));
+            copyInto(
+              drawn.columnRange(k, k + 1),
+              product(scope, shuffled, colouring, Math.sqrt(model.eigenvalues[k])).reshape(
+                sites,
+                1,
+              ),
+            );
           }
           return rowDots(functions, selectRows(scope, drawn, siteOf));
         });
-        const rebuilt = { ...curves, y: signal.map((value, j) => mean[j] + value + deviation * random.normal()) };
-        return hypothesis.measure(empiricalCorrelations(rebuilt, estimatePopulation(rebuilt, refit), count, layout.lags, refit, shared).values);
+        const rebuilt = {
+          ...curves,
+          y: signal.map((value, j) => mean[j] + value + deviation * random.normal()),
+        };
+        return hypothesis.measure(
+          empiricalCorrelations(
+            rebuilt,
+            estimatePopulation(rebuilt, refit),
+            count,
+            layout.lags,
+            refit,
+            shared,
+          ).values,
+        );
       },
       { replicates, seed },
     );
   });
   const tests = Object.entries(hypothesis.measure(correlations)).map(([statistic, value]) => {
-    const tail = (sign: number): number => (1 + results.filter((each) => sign * each[statistic] >= sign * value).length) / (1 + results.length);
-    const pValue = statistic.startsWith("signed") ? Math.min(1, 2 * tail(1), 2 * tail(-1)) : tail(1);
+    const tail = (sign: number): number =>
+      (1 + results.filter((each) => sign * each[statistic] >= sign * value).length) /
+      (1 + results.length);
+    const pValue = statistic.startsWith("signed")
+      ? Math.min(1, 2 * tail(1), 2 * tail(-1))
+      : tail(1);
     return { hypothesis: hypothesis.name, statistic, value, pValue, resamples: results.length };
   });
   return { tests, warnings };
@@ -160,16 +230,24 @@ function whiten(
 ): { k: number; z: Float64Array; colouring: Block }[] {
   const n = points.rows;
   requireMemory(eigenMemory(n, n), `Testing on ${n} sites`, "Test on a part of the region.");
-  const [prior, places] = [maternDependence(points, [parameters]).prior(workspace), workspace.matrixFrom(points)];
-  const { values, vectors } = symmetricEigen(workspace, correlationsInto(workspace.matrix(n, n), prior, 0, places, places));
+  const [prior, places] = [
+    maternDependence(points, [parameters]).prior(workspace),
+    workspace.matrixFrom(points),
+  ];
+  const { values, vectors } = symmetricEigen(
+    workspace,
+    correlationsInto(workspace.matrix(n, n), prior, 0, places, places),
+  );
   const rank = countLeading(values, (value) => value > NULL_DIRECTION * values[0]);
   const colouring = scaleRows(vectors.rowRange(0, rank), values.subarray(0, rank).map(Math.sqrt));
   return group.map((k) => {
     const column = workspace.vectorFrom(columnOf(scores, k));
     normalize(column);
-    const z = product(workspace, column, colouring.T).toArray().map((value, i) => value / values[i]);
+    const z = product(workspace, column, colouring.T)
+      .toArray()
+      .map((value, i) => value / values[i]);
     const centre = sum(z) / rank;
-const centred = z.map((value) => value - centre);
+    const centred = z.map((value) => value - centre);
     const size = Math.sqrt(dot(centred, centred) / rank) || 1;
     return { k, z: centred.map((value) => value / size), colouring };
   });

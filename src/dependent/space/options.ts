@@ -1,12 +1,13 @@
 import { isList, range } from "../../data/arrays.js";
 import { invalidOption } from "../../data/errors.js";
-import { type OptionTable } from "../../data/options.js";
+import type { OptionTable } from "../../data/options.js";
 import { componentOptions, gridOptions } from "../../functional/components.js";
 import { type PaceOptions, paceOptions } from "../../functional/pace/options.js";
 import { seedOption } from "../../numeric/random.js";
 import type { Offset } from "../covariogram.js";
 
-export interface SpaceOptions extends Pick<PaceOptions, "kernel" | "grid" | "explained" | "noiseVariance" | "seed"> {
+export interface SpaceOptions
+  extends Pick<PaceOptions, "kernel" | "grid" | "explained" | "noiseVariance" | "seed"> {
   /** As for `pace`. Default `"bins"`: leaving out one bin at a time. */
   bandwidth?: PaceOptions["bandwidth"];
   /**
@@ -51,16 +52,25 @@ export const SMOOTHNESS = { min: 0.1, max: 10 } as const;
 
 export const spaceOptions: OptionTable<SpaceOptions> = /* @__PURE__ */ (() => ({
   groups: {
-    accepts: [{ type: "choice", of: ["separate", "separable"] }, { type: "numbers", integer: true }],
+    accepts: [
+      { type: "choice", of: ["separate", "separable"] },
+      { type: "numbers", integer: true },
+    ],
     help: "which components share a correlation, or a label for each (default separate)",
   },
   range: { accepts: [{ type: "number", above: 0 }], help: "the Matérn range, if known" },
   smoothness: {
-    accepts: [{ type: "number", ...SMOOTHNESS }, { type: "choice", of: ["estimate"] }],
+    accepts: [
+      { type: "number", ...SMOOTHNESS },
+      { type: "choice", of: ["estimate"] },
+    ],
     help: "the Matérn smoothness (default 0.5)",
   },
   angle: { accepts: [{ type: "number" }], help: "direction of fastest decay in degrees, if known" },
-  anisotropy: { accepts: [{ type: "number", min: 1, max: 1e4 }], help: "longest range over shortest, if known" },
+  anisotropy: {
+    accepts: [{ type: "number", min: 1, max: 1e4 }],
+    help: "longest range over shortest, if known",
+  },
   estimator: {
     accepts: [{ type: "choice", of: ["eigenvalues", "projection", "scores"] }],
     help: "source of the empirical correlations (default eigenvalues)",
@@ -69,36 +79,68 @@ export const spaceOptions: OptionTable<SpaceOptions> = /* @__PURE__ */ (() => ({
     accepts: [{ type: "numbers" }, { type: "custom", expected: "a list of rows" }],
     help: "separations, shortest first: dx,dy,dx,dy,… in the plane",
   },
-  tolerance: { accepts: [{ type: "number", min: 0 }], help: "how far a pair may be from an offset" },
-  nested: { accepts: [{ type: "boolean" }], help: "average over nested lists of offsets (default true)" },
+  tolerance: {
+    accepts: [{ type: "number", min: 0 }],
+    help: "how far a pair may be from an offset",
+  },
+  nested: {
+    accepts: [{ type: "boolean" }],
+    help: "average over nested lists of offsets (default true)",
+  },
   ...componentOptions,
   components: {
-    accepts: [{ type: "number", integer: true, min: 1 }, { type: "choice", of: ["fve", "cv", "elbow"] }],
+    accepts: [
+      { type: "number", integer: true, min: 1 },
+      { type: "choice", of: ["fve", "cv", "elbow"] },
+    ],
     help: "components to keep, or the rule that decides (default fve)",
   },
-  folds: { accepts: [{ type: "number", integer: true, min: 2 }], help: "held-out blocks of sites (default 5)" },
+  folds: {
+    accepts: [{ type: "number", integer: true, min: 2 }],
+    help: "held-out blocks of sites (default 5)",
+  },
   buffer: { accepts: [{ type: "number", min: 0 }], help: "distance kept from a held-out block" },
   kernel: paceOptions.kernel,
   bandwidth: { ...paceOptions.bandwidth, help: "in the units of time, or a rule (default bins)" },
   ...gridOptions,
   noiseVariance: paceOptions.noiseVariance,
-  test: { accepts: [{ type: "choice", of: ["separability", "isotropy", "both"] }], help: "hypotheses to test" },
-  tested: { accepts: [{ type: "number", integer: true, min: 1 }], help: "leading components to test (default all)" },
-  bootstrap: { accepts: [{ type: "number", integer: true, min: 19 }], help: "resamples for each test (default 199)" },
+  test: {
+    accepts: [{ type: "choice", of: ["separability", "isotropy", "both"] }],
+    help: "hypotheses to test",
+  },
+  tested: {
+    accepts: [{ type: "number", integer: true, min: 1 }],
+    help: "leading components to test (default all)",
+  },
+  bootstrap: {
+    accepts: [{ type: "number", integer: true, min: 19 }],
+    help: "resamples for each test (default 199)",
+  },
   seed: seedOption,
 }))();
 
-export function readOffsets(given: NonNullable<SpaceOptions["offsets"]>, dimensions: number): Offset[] {
+export function readOffsets(
+  given: NonNullable<SpaceOptions["offsets"]>,
+  dimensions: number,
+): Offset[] {
   const rows: unknown[] = isList(given) ? Array.from<unknown>(given) : [];
-  const flat = rows.flatMap((row) => (isList(row) && row.length === dimensions ? Array.from(row) : [row])) as number[];
+  const flat = rows.flatMap((row) =>
+    isList(row) && row.length === dimensions ? Array.from(row) : [row],
+  ) as number[];
   if (flat.length === 0 || flat.length % dimensions !== 0 || !flat.every(Number.isFinite)) {
-    throw invalidOption(`offsets must hold ${dimensions === 1 ? "one number" : "two numbers"} for each separation, as the coordinates do.`);
+    throw invalidOption(
+      `offsets must hold ${dimensions === 1 ? "one number" : "two numbers"} for each separation, as the coordinates do.`,
+    );
   }
-  return range(flat.length / dimensions).map((k) => (dimensions === 1 ? [flat[k], 0] : [flat[2 * k], flat[2 * k + 1]]));
+  return range(flat.length / dimensions).map((k) =>
+    dimensions === 1 ? [flat[k], 0] : [flat[2 * k], flat[2 * k + 1]],
+  );
 }
 
 /** The components in each group. Those beyond the labels stand alone. */
 export function groupsOf(groups: SpaceOptions["groups"] = "separate", count: number): number[][] {
-  const labels = range(count).map((k) => (groups === "separable" ? 0 : groups === "separate" ? k : (groups[k] ?? `${k}`)));
+  const labels = range(count).map((k) =>
+    groups === "separable" ? 0 : groups === "separate" ? k : (groups[k] ?? `${k}`),
+  );
   return [...new Set(labels)].map((label) => range(count).filter((k) => labels[k] === label));
 }

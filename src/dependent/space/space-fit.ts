@@ -2,23 +2,47 @@ import { symmetricEigen } from "../../../bindings/eigen.js";
 import { rowDots, scaleRows } from "../../../bindings/entries.js";
 import { symmetricProduct } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { countPositive } from "../../functional/components.js";
 import { extent, linearGrid, range } from "../../data/arrays.js";
 import type { Curves, CurvesInput } from "../../data/curves.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
-import { type CoordinatesInput, inPlane, type LocatedInput, placeGroups, readLocated, readPlaces } from "../../data/located.js";
-import { type Matrix, type MatrixInput, diagonalOf, readMatrix, rowOf, takeRows } from "../../data/matrix.js";
+import {
+  type CoordinatesInput,
+  inPlane,
+  type LocatedInput,
+  placeGroups,
+  readLocated,
+  readPlaces,
+} from "../../data/located.js";
+import {
+  diagonalOf,
+  type Matrix,
+  type MatrixInput,
+  readMatrix,
+  rowOf,
+  takeRows,
+} from "../../data/matrix.js";
 import { checkOptions } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
 import { counted, formatNumber, formatTable } from "../../data/text.js";
-import { type Prediction, type PredictOptions, predictOptions } from "../../functional/prediction.js";
+import { countPositive } from "../../functional/components.js";
+import {
+  type Prediction,
+  type PredictOptions,
+  predictOptions,
+} from "../../functional/prediction.js";
 import { checkRange } from "../../functional/time-range.js";
 import { chiSquareQuantile } from "../../numeric/distributions.js";
 import { multiply } from "../../numeric/linear.js";
 import { KERNELS, type KernelName } from "../../smoothing/local/kernel.js";
 import { contrastCovariance, type DependentCurves, observedSites } from "../conditioning.js";
 import { type Covariogram, lagsAmong, readCovariogram, showOffset } from "../covariogram.js";
-import { concatenate, DependentFit, type DependentParts, type Joined, readDependentParts } from "../dependent-fit.js";
+import {
+  concatenate,
+  DependentFit,
+  type DependentParts,
+  type Joined,
+  readDependentParts,
+} from "../dependent-fit.js";
 import type { MaternParameters } from "./anisotropic.js";
 import { crossSurfaces } from "./correlations.js";
 import { maternDependence } from "./dependence.js";
@@ -99,66 +123,128 @@ export class SpaceFit extends DependentFit {
     const places = placeGroups(given, ids, ids.length, (i) => `Place ${i}`);
     const none = new Float64Array();
     const curves = { ids, offsets: new Int32Array(ids.length + 1), t: none, y: none, missing: 0 };
-    return this.predictJoined(this.joinAt(curves, places, () => undefined), options);
+    return this.predictJoined(
+      this.joinAt(curves, places, () => undefined),
+      options,
+    );
   }
 
   /**
    * Intervals for linear combinations of the scores. Each row of `weights` has an entry for each
    * entry of `scores.data`. Simultaneous intervals (the default) cover every combination of the rows.
    */
-  contrasts(weights: MatrixInput, options: Pick<PredictOptions, "level"> & { band?: "pointwise" | "simultaneous" } = {}): ContrastIntervals {
-    const kinds = { ...predictOptions.band, accepts: [{ type: "choice", of: ["pointwise", "simultaneous"] } as const] };
+  contrasts(
+    weights: MatrixInput,
+    options: Pick<PredictOptions, "level"> & { band?: "pointwise" | "simultaneous" } = {},
+  ): ContrastIntervals {
+    const kinds = {
+      ...predictOptions.band,
+      accepts: [{ type: "choice", of: ["pointwise", "simultaneous"] } as const],
+    };
     checkOptions("contrasts", { level: predictOptions.level, band: kinds }, options);
     const { level = 0.95, band = "simultaneous" } = options;
     const rows = readMatrix(weights, "weights");
     if (rows.cols !== this.scores.data.length) {
-      throw invalidInput(`weights has ${counted(rows.cols, "column")}, but needs one for each of the ${this.scores.rows} × ${this.scores.cols} scores.`);
+      throw invalidInput(
+        `weights has ${counted(rows.cols, "column")}, but needs one for each of the ${this.scores.rows} × ${this.scores.cols} scores.`,
+      );
     }
     const estimates = multiply(rows, this.scores.data);
     const covariance = contrastCovariance(this.own(), rows);
-    const standardErrors = diagonalOf(covariance).map((variance) => Math.sqrt(Math.max(variance, 0)));
+    const standardErrors = diagonalOf(covariance).map((variance) =>
+      Math.sqrt(Math.max(variance, 0)),
+    );
     const dimension = band === "pointwise" ? 1 : Math.max(1, rankOf(rows));
     const multiplier = Math.sqrt(chiSquareQuantile(level, dimension));
-    const [lower, upper] = [-1, 1].map((sign) => estimates.map((value, k) => value + sign * multiplier * standardErrors[k]));
+    const [lower, upper] = [-1, 1].map((sign) =>
+      estimates.map((value, k) => value + sign * multiplier * standardErrors[k]),
+    );
     return { estimates, standardErrors, covariance, lower, upper };
   }
 
   /** The smoothed covariance of curves whose sites are ± `offset` apart, give or take `tolerance`. */
-  crossCovariance(offset: number | ArrayLike<number>, options: Pick<SpaceOptions, "tolerance"> = {}): CrossCovariance {
+  crossCovariance(
+    offset: number | ArrayLike<number>,
+    options: Pick<SpaceOptions, "tolerance"> = {},
+  ): CrossCovariance {
     checkOptions("crossCovariance", { tolerance: spaceOptions.tolerance }, options);
     const { kernel, weights } = this.parts.smoothing;
     const curves = { ...this.curves(), weights };
-    const offsets = readOffsets([typeof offset === "number" ? [offset] : offset], this.coordinates.cols);
-    const { lags } = lagsAmong(inPlane(this.coordinates), observedSites(curves), { ...options, offsets });
+    const offsets = readOffsets(
+      [typeof offset === "number" ? [offset] : offset],
+      this.coordinates.cols,
+    );
+    const { lags } = lagsAmong(inPlane(this.coordinates), observedSites(curves), {
+      ...options,
+      offsets,
+    });
     const pairs = lags[0].left.length;
-    if (pairs === 0) throw insufficientData(`No two sites are ${showOffset(offsets[0])} apart. Give a wider tolerance.`);
+    if (pairs === 0)
+      throw insufficientData(
+        `No two sites are ${showOffset(offsets[0])} apart. Give a wider tolerance.`,
+      );
     const bandwidth = this.tuning.covarianceBandwidth?.value;
     const grid = bandwidth ? this.grid : linearGrid(...extent(this.grid), DENSE_GRID);
-    const [{ values, warnings }] = crossSurfaces(curves, this.model().mean, { grid, kernel, bandwidth: bandwidth ?? grid[1] - grid[0] }, lags);
-    return { grid, surface: { rows: grid.length, cols: grid.length, data: values }, pairs, warnings };
+    const [{ values, warnings }] = crossSurfaces(
+      curves,
+      this.model().mean,
+      { grid, kernel, bandwidth: bandwidth ?? grid[1] - grid[0] },
+      lags,
+    );
+    return {
+      grid,
+      surface: { rows: grid.length, cols: grid.length, data: values },
+      pairs,
+      warnings,
+    };
   }
 
   protected own(): DependentCurves {
-    return { model: this.model(), observed: this.curves(), dependence: maternDependence(inPlane(this.coordinates), this.correlations) };
+    return {
+      model: this.model(),
+      observed: this.curves(),
+      dependence: maternDependence(inPlane(this.coordinates), this.correlations),
+    };
   }
 
   protected join(data: CurvesInput): Joined {
     const { curves, coordinates } = readLocated(data as LocatedInput);
-    const known = new Map(this.ids.map((id, row) => [`${id} ${rowOf(this.coordinates, row)}`, row]));
-    return this.joinAt(curves, coordinates, (i) => known.get(`${curves.ids[i]} ${rowOf(coordinates, i)}`));
+    const known = new Map(
+      this.ids.map((id, row) => [`${id} ${rowOf(this.coordinates, row)}`, row]),
+    );
+    return this.joinAt(curves, coordinates, (i) =>
+      known.get(`${curves.ids[i]} ${rowOf(coordinates, i)}`),
+    );
   }
 
-  private joinAt(curves: Curves, places: Matrix, knownRow: (i: number) => number | undefined): Joined {
+  private joinAt(
+    curves: Curves,
+    places: Matrix,
+    knownRow: (i: number) => number | undefined,
+  ): Joined {
     const { cols, data } = this.coordinates;
     if (places.cols !== cols) {
-      throw invalidInput(`coordinates has ${counted(places.cols, "column")}, but the fit has ${cols}.`);
+      throw invalidInput(
+        `coordinates has ${counted(places.cols, "column")}, but the fit has ${cols}.`,
+      );
     }
     const warnings = checkRange(this.grid, curves);
     const fresh: number[] = [];
     const rows = range(places.rows).map((i) => knownRow(i) ?? this.ids.length + fresh.push(i) - 1);
-    const all = { rows: this.ids.length + fresh.length, cols, data: concatenate(data, takeRows(places, fresh).data) };
+    const all = {
+      rows: this.ids.length + fresh.length,
+      cols,
+      data: concatenate(data, takeRows(places, fresh).data),
+    };
     const dependence = maternDependence(inPlane(all), this.correlations);
-    return { model: this.model(), observed: this.overlay(all.rows, 0, curves, rows), dependence, rows, ids: curves.ids, warnings };
+    return {
+      model: this.model(),
+      observed: this.overlay(all.rows, 0, curves, rows),
+      dependence,
+      rows,
+      ids: curves.ids,
+      warnings,
+    };
   }
 
   protected override state(): object {
@@ -167,10 +253,18 @@ export class SpaceFit extends DependentFit {
   }
 
   protected override describe(): string[] {
-    const names = ["range", "smoothness", ...(this.coordinates.cols > 1 ? (["angle", "anisotropy"] as const) : [])] as const;
-    const rows = this.correlations.map((each, k) => [String(k + 1), ...names.map((name) => formatNumber(each[name]))]);
+    const names = [
+      "range",
+      "smoothness",
+      ...(this.coordinates.cols > 1 ? (["angle", "anisotropy"] as const) : []),
+    ] as const;
+    const rows = this.correlations.map((each, k) => [
+      String(k + 1),
+      ...names.map((name) => formatNumber(each[name])),
+    ]);
     const tests = this.tests.map(
-      ({ hypothesis, statistic, value, pValue }) => `${hypothesis}, by ${statistic}: ${formatNumber(value)}, p = ${formatNumber(pValue, 3)}`,
+      ({ hypothesis, statistic, value, pValue }) =>
+        `${hypothesis}, by ${statistic}: ${formatNumber(value)}, p = ${formatNumber(pValue, 3)}`,
     );
     return [...super.describe(), "", ...formatTable([["component", ...names], ...rows]), ...tests];
   }
@@ -179,7 +273,10 @@ export class SpaceFit extends DependentFit {
 function rankOf(rows: Matrix): number {
   return withWorkspace((scope) => {
     const block = scope.matrixFrom(rows);
-    scaleRows(block, rowDots(block).map((square) => (square > 0 ? square ** -0.5 : 0)));
+    scaleRows(
+      block,
+      rowDots(block).map((square) => (square > 0 ? square ** -0.5 : 0)),
+    );
     return countPositive(symmetricEigen(scope, symmetricProduct(scope, block, block.T), 0).values);
   });
 }

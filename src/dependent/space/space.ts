@@ -32,7 +32,10 @@ export function space(data: LocatedInput, options: SpaceOptions = {}): SpaceFit 
   checkOptions("space", spaceOptions, options);
   const { curves, coordinates } = readLocated(data);
   const points = inPlane(coordinates);
-  const request = { offsets: options.offsets && readOffsets(options.offsets, coordinates.cols), tolerance: options.tolerance };
+  const request = {
+    offsets: options.offsets && readOffsets(options.offsets, coordinates.cols),
+    tolerance: options.tolerance,
+  };
   const sample = { curves, points, request, options };
 
   // 1. The mean, the noise and the components, as if the curves were independent.
@@ -51,8 +54,18 @@ export function space(data: LocatedInput, options: SpaceOptions = {}): SpaceFit 
   const estimates = fitComponents(layout, empirical.values, groupsOf(options.groups, count));
   const correlations = estimates.map(({ isDetermined: _, ...parameters }) => parameters);
   // 6. The scores of all sites at once.
-  const scores = jointScores({ model, observed: curves, dependence: maternDependence(points, correlations) });
-  const tested = testHypotheses({ ...sample, population, model, layout, correlations: empirical.values });
+  const scores = jointScores({
+    model,
+    observed: curves,
+    dependence: maternDependence(points, correlations),
+  });
+  const tested = testHypotheses({
+    ...sample,
+    population,
+    model,
+    layout,
+    correlations: empirical.values,
+  });
 
   const { grid, weights, mean, eigenvalues, eigenfunctions, noiseVariance } = population;
   const modelled = correlations.map((parameters) => correlationsAt(parameters, layout.offsets));
@@ -69,7 +82,11 @@ export function space(data: LocatedInput, options: SpaceOptions = {}): SpaceFit 
     covariogram: {
       quantity: "correlation",
       series: range(count).map((k) => `PC${k + 1}`),
-      offsets: buildMatrix(layout.lags.length, coordinates.cols, (l, axis) => layout.offsets[l][axis]),
+      offsets: buildMatrix(
+        layout.lags.length,
+        coordinates.cols,
+        (l, axis) => layout.offsets[l][axis],
+      ),
       pairs: Float64Array.from(layout.lags, ({ left }) => left.length),
       empirical: empirical.values,
       fitted: buildMatrix(layout.lags.length, count, (l, k) => modelled[k][l]),

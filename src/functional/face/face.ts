@@ -21,6 +21,7 @@ import { gridSmoother } from "./sandwich.js";
 import {
   type BatchedCurves,
   type CurveBatch,
+  type GridSource,
   type Rows,
   readBatch,
   readGrid,
@@ -47,7 +48,11 @@ export function face(
 ): FaceFit | Promise<FaceFit> {
   if (isStreamed(data)) return faceOfStream(data, options);
   checkOptions("face", faceOptions, options);
-  const { t, batches, warnings } = readGridSource(data);
+  return faceOfSource(readGridSource(data), options);
+}
+
+/** `face` on checked input, for the methods that build on it. */
+export function faceOfSource({ t, batches, warnings }: GridSource, options: FaceOptions): FaceFit {
   let compressor: Compressor | undefined;
   for (const batch of batches) compressor = addBatch(compressor, batch, t, options);
   return fitCompressed(compressor, options, warnings);

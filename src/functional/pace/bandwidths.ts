@@ -1,7 +1,6 @@
 // PACE's two bandwidths: as given, by default, or by a rule.
 import { innerProduct } from "../../../bindings/entries.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { lineBinCv, surfaceBinCv } from "../../smoothing/local/binned.js";
 import { extent } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
@@ -15,6 +14,7 @@ import {
   surfaceCv,
   surfaceGcv,
 } from "../../smoothing/local/bandwidth.js";
+import { lineBinCv, surfaceBinCv } from "../../smoothing/local/binned.js";
 import { KERNELS } from "../../smoothing/local/kernel.js";
 import type { Observations } from "../../smoothing/local/observations.js";
 import type { Candidates } from "./conventions.js";
@@ -96,8 +96,14 @@ function choose(curves: Curves, plan: Plan, choice: Choice): ChosenBandwidth {
   }
   const { bandwidths, minimal } = choice.candidates();
   const searched = withWorkspace((scope) => {
-    const criterion = usesFolds(rule) ? choice.cv(foldsOfSubjects(curves, options)) : rule === "bins" ? choice.bins(scope) : choice.gcv();
-    return selectBandwidth(rule, bandwidths, (h) => criterion(conventions.smoother(kernel, h, choice.name === "mean" ? 1 : 2)));
+    const criterion = usesFolds(rule)
+      ? choice.cv(foldsOfSubjects(curves, options))
+      : rule === "bins"
+        ? choice.bins(scope)
+        : choice.gcv();
+    return selectBandwidth(rule, bandwidths, (h) =>
+      criterion(conventions.smoother(kernel, h, choice.name === "mean" ? 1 : 2)),
+    );
   });
 
   let { value } = searched;

@@ -5,6 +5,7 @@ import { isList, isRecord } from "../../data/arrays.js";
 import type { Fit } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { kebabCase } from "../../data/text.js";
+import { SpaceFit } from "../../dependent/space/space-fit.js";
 import { FpcaFit } from "../../functional/fpca-fit.js";
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { CovarianceFit } from "../../matrix/covariance-fit.js";
@@ -17,6 +18,7 @@ import { CrossCovarianceFit } from "../../regression/cross-covariance/fit.js";
 import { FunctionalRegressionFit } from "../../regression/functional-regression/fit.js";
 import type { Description, TidyTable, Value } from "../types.js";
 import { curveTables, multilevelTables, semiparametricTables } from "./curves.js";
+import { spaceTables } from "./dependent.js";
 import { multivariateTables } from "./joint.js";
 import { imageTables } from "./longitudinal.js";
 import { backtestTables, covarianceTables } from "./matrices.js";
@@ -37,6 +39,7 @@ export function tidyTables(fit: Fit, description?: Description): TidyTable[] {
 
 function resultTables(fit: Fit, description?: Description): TidyTable[] {
   if (fit instanceof CovarianceFit) return covarianceTables(fit);
+  if (fit instanceof SpaceFit) return spaceTables(fit, description);
   if (fit instanceof FpcaFit) return curveTables(fit, description);
   if (fit instanceof MultilevelFit) return multilevelTables(fit, description);
   if (fit instanceof HdLfpcaFit) return imageTables(fit, description);

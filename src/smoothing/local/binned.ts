@@ -14,13 +14,19 @@ const BINS = 26;
 function snapped(workspace: Workspace, observations: Observations): Observations {
   const step = observations.span / (BINS - 1);
   // The nudge keeps a time on an edge in one bin, however it was rounded.
-  const t = workspace.vectorFrom(observations.t.toArray().map((time) => step * Math.round(time / step + 1e-6)));
+  const t = workspace.vectorFrom(
+    observations.t.toArray().map((time) => step * Math.round(time / step + 1e-6)),
+  );
   return { ...observations, t, ...indexTimes(workspace, t) };
 }
 
 /** The weighted mean of (a bin's mean − its fit from the other bins)². */
 function binError(weights: Float64Array, sums: Float64Array, fitted: Float64Array): number {
-  return sum(weights.map((weight, b) => (weight > 0 ? weight * (sums[b] / weight - fitted[b]) ** 2 : 0))) / sum(weights);
+  return (
+    sum(
+      weights.map((weight, b) => (weight > 0 ? weight * (sums[b] / weight - fitted[b]) ** 2 : 0)),
+    ) / sum(weights)
+  );
 }
 
 /** The criterion lasts as long as the workspace's scope. */
@@ -42,7 +48,10 @@ export function lineBinCv(workspace: Workspace, observations: Observations): Cri
 /** As `lineBinCv`, for the products of each curve's observations. */
 export function surfaceBinCv(workspace: Workspace, observations: Observations): Criterion {
   const { origin, span } = observations;
-  const place = { observations: snapped(workspace, observations), grid: linearGrid(origin, origin + span, BINS) };
+  const place = {
+    observations: snapped(workspace, observations),
+    grid: linearGrid(origin, origin + span, BINS),
+  };
   const narrow = { ...place, window: smootherOf("rectangular", span / BINS / 2) };
   const own = surfaceMoments(workspace, { left: narrow, right: narrow });
   // The rows of the total weight and of the sum of the products.
@@ -53,6 +62,10 @@ export function surfaceBinCv(workspace: Workspace, observations: Observations): 
       const axis = { ...place, window: smoother };
       const moments = surfaceMoments(scope, { left: axis, right: axis });
       for (const k of rows) addScaled(moments.row(k), own.row(k), -1);
-      return binError(weights, sums, solveSurface(scope, { left: axis, right: axis }, moments, smoother).toArray());
+      return binError(
+        weights,
+        sums,
+        solveSurface(scope, { left: axis, right: axis }, moments, smoother).toArray(),
+      );
     });
 }

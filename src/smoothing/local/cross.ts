@@ -5,7 +5,14 @@ import { addScaled, selectRows, transposed } from "../../../bindings/entries.js"
 import { addProduct } from "../../../bindings/products.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { range } from "../../data/arrays.js";
-import { type Axis, BATCH_ROWS, type CurvePairs, type KernelSums, readSums, tabulateSums } from "./pair-sums.js";
+import {
+  type Axis,
+  BATCH_ROWS,
+  type CurvePairs,
+  type KernelSums,
+  readSums,
+  tabulateSums,
+} from "./pair-sums.js";
 import { MOMENTS, PLANE_POWERS, twinMoment } from "./surface.js";
 
 /** Which moments to form: those of the times alone, which a resample of the values shares, or the rest. */
@@ -16,7 +23,10 @@ export class CurveSums {
   readonly table: Block;
   private readonly size: number;
 
-  constructor(workspace: Workspace, private readonly axis: Axis) {
+  constructor(
+    workspace: Workspace,
+    private readonly axis: Axis,
+  ) {
     const curves = axis.observations.curves.starts.length;
     this.size = axis.grid.length;
     const job = `Smoothing across ${curves} curves on a grid of ${this.size}`;
@@ -57,7 +67,9 @@ export class CurveSums {
   /** Adds the moments of the same pairs the other way round, which makes the surface symmetric. */
   addReversed(moments: Block, kind: MomentKind): void {
     withWorkspace((scope) => {
-      const reversed = rowsOf(kind).map((k) => transposed(scope, this.square(moments, twinMoment(k))));
+      const reversed = rowsOf(kind).map((k) =>
+        transposed(scope, this.square(moments, twinMoment(k))),
+      );
       rowsOf(kind).forEach((k, i) => {
         addScaled(this.square(moments, k), reversed[i]);
       });

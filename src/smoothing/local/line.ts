@@ -49,7 +49,11 @@ function threeTurns(workspace: Workspace, points: Pooled, period: number): Poole
     for (const turn of [0, 1, 2]) copies.row(turn).set(values.map((x) => x + (turn - 1) * shift));
     return copies.reshape(1, copies.size);
   };
-  return { t: repeat(points.t, period), weights: repeat(points.weights, 0), sums: repeat(points.sums, 0) };
+  return {
+    t: repeat(points.t, period),
+    weights: repeat(points.weights, 0),
+    sums: repeat(points.sums, 0),
+  };
 }
 
 /** As `fitLine`, widening the windows that need it. `subject` names the curve in messages. */

@@ -226,15 +226,30 @@ function batchSummer(
   { points, ranges: { starts, ends } }: Side,
   most: number,
 ): (start: number, end: number) => KernelSums {
-  const sum = kernelSummer(workspace, points, axis.window, paddedGrid(workspace, axis), powers, most);
-  return (start, end) => readSums(sum({ starts: starts.range(start, end), ends: ends.range(start, end) }), axis, powers);
+  const sum = kernelSummer(
+    workspace,
+    points,
+    axis.window,
+    paddedGrid(workspace, axis),
+    powers,
+    most,
+  );
+  return (start, end) =>
+    readSums(sum({ starts: starts.range(start, end), ends: ends.range(start, end) }), axis, powers);
 }
 
 /** The kernel sums of every curve, a row each. */
 export function tabulateSums(workspace: Workspace, axis: Axis, powers: Powers): Block {
   const { observations, window } = axis;
   const { curves } = observations;
-  return kernelSummer(workspace, observations, window, paddedGrid(workspace, axis), powers, curves.starts.length)(curves);
+  return kernelSummer(
+    workspace,
+    observations,
+    window,
+    paddedGrid(workspace, axis),
+    powers,
+    curves.starts.length,
+  )(curves);
 }
 
 /** The parts of some rows of kernel sums. */
@@ -245,7 +260,9 @@ export function readSums(table: Block, { grid }: Axis, powers: Powers): KernelSu
 }
 
 function paddedGrid(workspace: Workspace, { observations, grid }: Axis): Block {
-  return workspace.vectorFrom(tabulate(evenLength(grid), (g) => grid[g % grid.length] - observations.origin));
+  return workspace.vectorFrom(
+    tabulate(evenLength(grid), (g) => grid[g % grid.length] - observations.origin),
+  );
 }
 
 /** The kernel takes grid points two at a time. */
