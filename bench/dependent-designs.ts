@@ -1,12 +1,16 @@
 // Simulated curves that depend on each other, from the designs of their papers.
 import { linearGrid, range, sum, tabulate } from "../src/data/arrays.js";
+import type { Curves } from "../src/data/curves.js";
 import { buildMatrix } from "../src/data/matrix.js";
+import { siteOfEach } from "../src/dependent/conditioning.js";
 import {
   correlationsAt,
   isotropicMap,
   type MaternParameters,
 } from "../src/dependent/space/anisotropic.js";
-import { cholesky, type Matrix, multiply } from "../src/index.js";
+import type { ScoreModel } from "../src/functional/scores.js";
+import { cholesky, type FpcaFit, type Matrix, multiply, type Prediction } from "../src/index.js";
+import { interpolate, interpolateColumns } from "../src/numeric/quadrature.js";
 import { Random } from "../src/numeric/random.js";
 
 export interface SpatialDesign {
@@ -111,4 +115,55 @@ export function reconstructionError(
     (value, k) => (value - truth(Math.floor(k / grid.length), grid[k % grid.length])) ** 2,
   );
   return sum(squares) / squares.length;
+}
+
+/** The share of the true values that lie within their bands, and of the curves that do so throughout. */
+export function coverage(
+  { times, bands }: Prediction,
+  truth: (row: number, t: number) => number,
+): { points: number; curves: number } {
+  const inside = range(bands.lower.rows).map((row) =>
+    sum(
+      times.map((t, g) => {
+        const [k, value] = [row * times.length + g, truth(row, t)];
+        return Number(bands.lower.data[k] <= value && value <= bands.upper.data[k]);
+      }),
+    ),
+  );
+  return {
+    points: sum(inside) / bands.lower.data.length,
+    curves: inside.filter((count) => count === times.length).length / inside.length,
+  };
+}
+
+/** A fit's model, with its mean on the grid. */
+export function scoreModel({
+  grid,
+  mean,
+  eigenvalues,
+  eigenfunctions,
+  noiseVariance,
+}: FpcaFit): ScoreModel {
+  return {
+    grid,
+    mean: { t: grid, values: mean },
+    eigenvalues,
+    eigenfunctions,
+    noiseVariance,
+    scoring: "conditional",
+  };
+}
+
+/** What a dense formula needs of each observation. */
+export function denseInputs(
+  { grid, mean, eigenfunctions, noiseVariance }: ScoreModel,
+  curves: Curves,
+): object {
+  const expected = interpolate(mean.t, mean.values, curves.t);
+  return {
+    phi: interpolateColumns(grid, eigenfunctions, curves.t),
+    residuals: curves.y.map((y, j) => y - expected[j]),
+    site: Float64Array.from(siteOfEach(curves)),
+    noise: noiseVariance,
+  };
 }

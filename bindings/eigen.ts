@@ -2,7 +2,7 @@ import { assertShape, type Block } from "./block.js";
 import { kernels } from "./engine.js";
 import { requireConvergence } from "./errors.js";
 import { defer, type Later } from "./parallel.js";
-import { type Workspace, withScratch } from "./workspace.js";
+import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
 
 export interface EigenBlocks {
   /** Every eigenvalue, descending. */

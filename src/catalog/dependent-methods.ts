@@ -3,14 +3,16 @@ import { space } from "../dependent/space/space.js";
 import { SpaceFit } from "../dependent/space/space-fit.js";
 import type { Method } from "./method.js";
 
-const coordinates = { help: "the one or two columns of each site's place", many: true };
+export const locatedColumns = {
+  coordinates: { help: "the one or two columns of each site's place", many: true },
+};
 
 export const dependentMethods = [
   {
     name: "space",
     summary: "principal components of curves at spatially correlated sites, with gap filling",
     input: "curves",
-    columns: { coordinates },
+    columns: locatedColumns,
     options: spaceOptions,
     fit: space,
     revive: (saved) => SpaceFit.revive(saved),

@@ -1,5 +1,6 @@
 // `covaria predict MODEL FILE`
 import type { Command } from "commander";
+import { locatedColumns } from "../catalog/dependent-methods.js";
 import { load } from "../catalog/load.js";
 import { CovariaError, invalidOption } from "../data/errors.js";
 import { Fit } from "../data/fit.js";
@@ -39,7 +40,7 @@ export function addPredict(program: Command, output: Output): void {
   for (const flag of flagsOf(applyOptions)) command.addOption(flag);
   const readOptionsOf = addInputFlags(
     command,
-    { input: "nested", columns: { visitTime: visitColumns.visitTime } },
+    { input: "nested", columns: { ...locatedColumns, visitTime: visitColumns.visitTime } },
     applyOptions,
     { ...layoutOptions, ...jointOptions },
   );

@@ -18,12 +18,14 @@ import {
   isVector,
   type Matrix,
   type MatrixInput,
+  type NamedMatrix,
   notFinite,
   readMatrix,
   readVector,
   rowOf,
   type VectorInput,
 } from "./matrix.js";
+import type { Saved } from "./saved.js";
 import { groupById } from "./subjects.js";
 import { counted, show } from "./text.js";
 
@@ -42,7 +44,7 @@ export type LocatedInput =
 export interface Located {
   readonly curves: Curves;
   /** A row for each curve, of one or two columns. */
-  readonly coordinates: Matrix;
+  readonly coordinates: NamedMatrix;
 }
 
 export function readLocated(input: LocatedInput): Located {
@@ -69,7 +71,7 @@ function idColumn(input: LocatedInput): ArrayLike<unknown> {
 }
 
 /** The coordinates in each of the `count` rows of any input. They may still be missing. */
-export function readCoordinates(input: unknown, count: number): Matrix {
+export function readCoordinates(input: unknown, count: number): NamedMatrix {
   const source = recordsIn(input);
   const given = (source ?? (input as { coordinates?: unknown })).coordinates;
   if (!source && given === undefined) {
@@ -80,14 +82,15 @@ export function readCoordinates(input: unknown, count: number): Matrix {
   throw invalidInput(`coordinates has ${counted(rows.rows, "row")}, but the data have ${count}.`);
 }
 
-function fieldsOf(records: RecordCurves["records"], names: unknown): unknown[] {
+function fieldsOf(records: RecordCurves["records"], names: unknown): unknown {
   const columns = [names].flat().map((name) => readColumn(records, name as string));
   if (columns.length === 1 && isList(columns[0][0])) return columns[0];
-  return Array.from(columns[0] ?? [], (_, row) => columns.map((column) => column[row]));
+  const rows = Array.from(columns[0] ?? [], (_, row) => columns.map((column) => column[row]));
+  return { ...readMatrix(rows as MatrixInput, "coordinates"), columnNames: [names].flat() };
 }
 
 /** Coordinates as a matrix of one or two columns. */
-export function readPlaces(input: unknown): Matrix {
+export function readPlaces(input: unknown): NamedMatrix {
   const places = isVector(input)
     ? { rows: input.length, cols: 1, data: readVector(input, "coordinates") }
     : readMatrix(input as MatrixInput, "coordinates");
@@ -99,11 +102,11 @@ export function readPlaces(input: unknown): Matrix {
 
 /** Each group's place. One of its rows has to give it, and no other row may contradict that. */
 export function placeGroups(
-  { rows, cols, data }: Matrix,
+  { rows, cols, data, columnNames }: NamedMatrix,
   groupOf: ArrayLike<number>,
   groups: number,
   nameOf: (group: number) => string,
-): Matrix {
+): NamedMatrix {
   const places = new Float64Array(groups * cols).fill(Number.NaN);
   for (let k = 0; k < rows * cols; k++) {
     if (Number.isNaN(data[k])) continue;
@@ -118,7 +121,7 @@ export function placeGroups(
     }
   }
   const missing = places.findIndex(Number.isNaN);
-  if (missing < 0) return { rows: groups, cols, data: places };
+  if (missing < 0) return { rows: groups, cols, data: places, columnNames: columnNames?.slice() };
   const message = `${nameOf(Math.floor(missing / cols))} lacks a coordinate. Give it, or leave its rows out.`;
   throw new CovariaError("MISSING_VALUES", message);
 }
@@ -147,4 +150,11 @@ export function inPlane(places: Matrix): Matrix {
   return places.cols === 2
     ? places
     : buildMatrix(places.rows, 2, (i, j) => (j ? 0 : places.data[i]));
+}
+
+/** Saved places, with the names of their columns if they had any. */
+export function readSavedPlaces(saved: Saved, rows: number): NamedMatrix {
+  const cols = saved.field("cols").count(1, 2);
+  const columnNames = saved.optional("columnNames")?.list((name) => name.text(), cols);
+  return { ...saved.matrix(rows, cols), columnNames };
 }

@@ -1,7 +1,7 @@
 // Dependence in space: the covariogram, and maps.
 import * as Plot from "@observablehq/plot";
 import { descendingOrder, extent, range } from "../data/arrays.js";
-import { columnOf, type Matrix } from "../data/matrix.js";
+import { columnOf, type NamedMatrix } from "../data/matrix.js";
 import { formatNumber } from "../data/text.js";
 import { type Covariogram, distancesOf } from "../dependent/covariogram.js";
 import type { SpaceFit } from "../dependent/space/space-fit.js";
@@ -26,7 +26,7 @@ export function spaceSketches(fit: SpaceFit, setting: Setting): Sketch[] {
         coordinates,
         columnOf(scores, k),
         `Score on ${componentName(explained, k)}`,
-        setting,
+        setting.size,
       ),
   }));
   return [
@@ -85,14 +85,14 @@ function drawCovariogram(covariogram: Covariogram, size: Size): Drawing {
 
 /** A value at each site: as colours in the plane, or against the position on a line. */
 export function scoreMap(
-  coordinates: Matrix,
+  coordinates: NamedMatrix,
   values: Float64Array,
   quantity: string,
-  { size, description }: Setting,
+  size: Size,
 ): Drawing {
   const shown = spread(values.length, MOST_SITES);
   const [x, y] = [0, coordinates.cols - 1].map((axis) => pick(columnOf(coordinates, axis), shown));
-  const [across = "x", up = "y"] = description?.chosen.extra?.coordinates ?? [];
+  const [across = "x", up = "y"] = coordinates.columnNames ?? [];
   const note =
     shown.length < values.length &&
     `An even sample of ${shown.length} of the ${values.length} sites is drawn.`;

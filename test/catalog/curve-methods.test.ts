@@ -19,8 +19,11 @@ const fpcaResults = (fit) => [
 // A profile's `design` replaces these settings, for a method that needs dense curves.
 const SPARSE = { subjects: 80, points: [3, 8], gridSize: 26 };
 
-describe.each(methodsTaking("curves"))("%s", (_, method) => {
-  const { run, results = fpcaResults } = method;
+describe.each(methodsTaking("curves"))("%s", (_, entry) => {
+  // A profile's `prepare` adds to the data what else the method needs.
+  const { prepare = (data) => data, results = fpcaResults } = entry;
+  const run = (data, options?) => entry.run(prepare(data), options);
+  const method = { ...entry, run };
   const design = { ...SPARSE, ...method.design };
   const makeData = (changes) =>
     mapColumns(sparseCurves({ ...design, ...changes }), (column) => column);
@@ -31,7 +34,7 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
   const testUnless = (...rest) => isFpca && method.testUnless(...rest);
   testCommonContract(method, makeData, (fit) => [
     ...results(fit),
-    ...(isFpca ? [fit.predict().bands.upper, fit.predict(data).curves] : []),
+    ...(isFpca ? [fit.predict().bands.upper, fit.predict(prepare(data)).curves] : []),
   ]);
 
   testFpca(
@@ -56,16 +59,16 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
 
   testFpca("gives a training subject its training scores and bands, and predicts new ones", () => {
     const fit = run(data);
-    const again = fit.predict(keepRows(data, (j) => data.id[j] === 7));
+    const again = fit.predict(prepare(keepRows(data, (j) => data.id[j] === 7)));
     expect(again.scores).toAgreeWith(rowOf(fit.scores, 7), 1e-9);
     expect(again.bands.lower).toAgreeWith(rowOf(fit.predict().bands.lower, 7), 1e-9);
-    expect(load(fit.toJSON()).predictScores(data).scores).toAgreeWith(fit.scores, 1e-9);
+    expect(load(fit.toJSON()).predictScores(prepare(data)).scores).toAgreeWith(fit.scores, 1e-9);
 
     for (const fresh of [
       sparseCurves({ subjects: 3, points: [1, 4], seed: 5 }),
       denseCurves(3, 40, 5),
     ]) {
-      const { scores, curves, bands } = fit.predict(fresh, {
+      const { scores, curves, bands } = fit.predict(prepare(fresh), {
         times: [0.25, 0.5],
         band: "simultaneous",
       });
@@ -74,7 +77,7 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
         true,
       );
     }
-    expect(() => fit.predict({ id: [4], t: [3], y: [1] })).toFailWith(
+    expect(() => fit.predict(prepare({ id: [4], t: [3], y: [1] }))).toFailWith(
       "INVALID_INPUT",
       /Subject 4 has time 3/,
     );
@@ -113,7 +116,7 @@ describe.each(methodsTaking("curves"))("%s", (_, method) => {
         "REPEATED_TIMES",
       ]),
     );
-    if (isFpca)
+    if (isFpca && !method.exempt?.emptyScores)
       expect(rowOf(fit.scores, fit.ids.indexOf(901)).every((score) => score === 0)).toBe(true);
     expectFinite(results(fit));
   });

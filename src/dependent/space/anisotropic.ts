@@ -66,7 +66,7 @@ export interface MaternEstimate extends MaternParameters {
 
 /** The share of the nested fits that is trimmed from each end. */
 const TRIMMED = 0.2;
-/** ζ stays between these multiples of the shortest offset, and each part of log δ within this size. */
+/** ζ stays between these multiples of the shortest offset, and log δ about within this size. */
 const RANGES = [0.02, 1000];
 const LOG_ANISOTROPY = 4;
 
@@ -93,8 +93,12 @@ export function fitMatern(
   let previous: Minimum | undefined;
   const minima = lengths.map((length) => {
     const list = offsets.slice(0, length);
-    const misfits = (x: Float64Array): Float64Array =>
-      correlationsAt(variables.decode(x), list).map((rho, l) => rho - correlations[l]);
+    const misfits = (x: Float64Array): Float64Array => {
+      const modelled = correlationsAt(variables.decode(x), list);
+      return tabulate(length + 1, (l) =>
+        l < length ? modelled[l] - correlations[l] : variables.excess(x),
+      );
+    };
     const solve = (start: ArrayLike<number>): Minimum => leastSquares(misfits, start, variables);
     // A fit that ended on a bound may sit on a plateau, and is no guide.
     const starts =
@@ -158,8 +162,8 @@ class Variables {
         fixed.smoothness === undefined,
         [SMOOTHNESS.min, SMOOTHNESS.max].map(Math.log),
       ],
-      ["alongAxes", !hasAngle && !hasRatio, [-LOG_ANISOTROPY, LOG_ANISOTROPY]],
-      ["alongDiagonals", !hasAngle && !hasRatio, [-LOG_ANISOTROPY, LOG_ANISOTROPY]],
+      ["alongAxes", !hasAngle && !hasRatio, [-Infinity, Infinity]],
+      ["alongDiagonals", !hasAngle && !hasRatio, [-Infinity, Infinity]],
       ["stretch", hasAngle && !hasRatio, [0, LOG_ANISOTROPY]],
       ["turn", !hasAngle && hasRatio && fixed.anisotropy !== 1, [-Infinity, Infinity]],
     ];
@@ -195,10 +199,20 @@ class Variables {
     });
   }
 
+  /** How far log δ is beyond its limit. It is penalised, since a box would favour some directions. */
+  excess(x: Float64Array): number {
+    const k = this.names.indexOf("alongAxes");
+    return k < 0 ? 0 : Math.max(0, Math.sqrt(x[k] ** 2 + x[k + 1] ** 2) - LOG_ANISOTROPY);
+  }
+
   /** δ = 1 is a bound too, but an ordinary estimate. */
   isInside(x: Float64Array): boolean {
-    return x.every(
-      (value, k) => (value > this.lower[k] || this.names[k] === "stretch") && value < this.upper[k],
+    return (
+      this.excess(x) === 0 &&
+      x.every(
+        (value, k) =>
+          (value > this.lower[k] || this.names[k] === "stretch") && value < this.upper[k],
+      )
     );
   }
 }

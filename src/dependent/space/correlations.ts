@@ -47,7 +47,7 @@ export interface Population extends ScoreModel {
 
 export function estimatePopulation(curves: Curves, options: SpaceOptions): Population {
   if (options.estimator === "scores") return smoothEachCurve(curves, options);
-  const { kernel, bandwidth = "bins", grid, noiseVariance, seed } = options;
+  const { kernel, bandwidth, grid, noiseVariance, seed } = options;
   const { plan } = planPace(curves, { kernel, bandwidth, grid, noiseVariance, seed });
   return { ...estimateModel(curves, plan), weights: trapezoidWeights(plan.grid) };
 }

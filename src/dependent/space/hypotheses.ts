@@ -6,7 +6,7 @@ import { copyInto, normalize, rowDots, scaleRows, selectRows } from "../../../bi
 import { correlationsInto } from "../../../bindings/field.js";
 import { product } from "../../../bindings/products.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { countLeading, descendingOrder, dot, range, sum } from "../../data/arrays.js";
+import { countLeading, descendingOrder, dot, sum } from "../../data/arrays.js";
 import { invalidOption } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import { columnOf, type Matrix } from "../../data/matrix.js";

@@ -7,9 +7,10 @@ import { seedOption } from "../../numeric/random.js";
 import type { Offset } from "../covariogram.js";
 
 export interface SpaceOptions
-  extends Pick<PaceOptions, "kernel" | "grid" | "explained" | "noiseVariance" | "seed"> {
-  /** As for `pace`. Default `"bins"`: leaving out one bin at a time. */
-  bandwidth?: PaceOptions["bandwidth"];
+  extends Pick<
+    PaceOptions,
+    "kernel" | "bandwidth" | "grid" | "explained" | "noiseVariance" | "seed"
+  > {
   /**
    * How many components, or the rule that decides. Default `"fve"`. `"cv"` and `"elbow"` read the
    * error in held-out blocks of sites: near its minimum, or at its sharpest bend.
@@ -101,7 +102,7 @@ export const spaceOptions: OptionTable<SpaceOptions> = /* @__PURE__ */ (() => ({
   },
   buffer: { accepts: [{ type: "number", min: 0 }], help: "distance kept from a held-out block" },
   kernel: paceOptions.kernel,
-  bandwidth: { ...paceOptions.bandwidth, help: "in the units of time, or a rule (default bins)" },
+  bandwidth: paceOptions.bandwidth,
   ...gridOptions,
   noiseVariance: paceOptions.noiseVariance,
   test: {

@@ -12,11 +12,13 @@ import {
   placeGroups,
   readLocated,
   readPlaces,
+  readSavedPlaces,
 } from "../../data/located.js";
 import {
   diagonalOf,
   type Matrix,
   type MatrixInput,
+  type NamedMatrix,
   readMatrix,
   rowOf,
   takeRows,
@@ -50,7 +52,7 @@ import type { SpatialTest } from "./hypotheses.js";
 import { readOffsets, SMOOTHNESS, type SpaceOptions, spaceOptions } from "./options.js";
 
 export interface SpaceParts extends DependentParts {
-  readonly coordinates: Matrix;
+  readonly coordinates: NamedMatrix;
   readonly correlations: readonly MaternParameters[];
   readonly covariogram: Covariogram;
   readonly tests: readonly SpatialTest[];
@@ -79,7 +81,7 @@ const DENSE_GRID = 51;
 
 export class SpaceFit extends DependentFit {
   /** sites × 1 or sites × 2, in the order of `ids`. */
-  readonly coordinates: Matrix;
+  readonly coordinates: NamedMatrix;
   /** The Matérn correlation of each component's scores. */
   readonly correlations: readonly MaternParameters[];
   readonly covariogram: Covariogram;
@@ -97,10 +99,10 @@ export class SpaceFit extends DependentFit {
 
   static revive(saved: Saved): SpaceFit {
     const parts = readDependentParts(saved);
-    const [coordinates, smoothing] = [saved.field("coordinates"), saved.field("smoothing")];
+    const smoothing = saved.field("smoothing");
     return new SpaceFit({
       ...parts,
-      coordinates: coordinates.matrix(parts.ids.length, coordinates.field("cols").count(1, 2)),
+      coordinates: readSavedPlaces(saved.field("coordinates"), parts.ids.length),
       correlations: saved.field("correlations").list(readMatern, parts.scores.cols),
       covariogram: readCovariogram(saved.field("covariogram")),
       tests: saved.field("tests").list(readTest),

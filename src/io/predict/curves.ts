@@ -1,5 +1,7 @@
+import { locatedColumns } from "../../catalog/dependent-methods.js";
 import type { CurvesInput } from "../../data/curves.js";
 import type { NestedInput } from "../../data/nested.js";
+import { SpaceFit } from "../../dependent/space/space-fit.js";
 import type { FpcaFit } from "../../functional/fpca-fit.js";
 import type { Prediction, PredictOptions } from "../../functional/prediction.js";
 import type { SemiparametricFit } from "../../functional/semiparametric/fit.js";
@@ -9,7 +11,7 @@ import { arrangeLong } from "../layouts/long.js";
 import { readInput } from "../read.js";
 import { readWith } from "../read-file.js";
 import { crossTable, type Fields, numbered, tableOf, timeFields } from "../tidy/table.js";
-import type { Predictions, ReadOptions, Sources } from "../types.js";
+import type { Needs, Predictions, ReadOptions, Sources } from "../types.js";
 
 export async function predictCurves(
   source: Sources,
@@ -17,7 +19,7 @@ export async function predictCurves(
   reading: ReadOptions,
   settings: PredictOptions,
 ): Promise<Predictions> {
-  const { data, description } = await readInput(source, { input: "curves" }, reading);
+  const { data, description } = await readInput(source, ...curveNeeds(fit, reading));
   const prediction = fit.predict(data as CurvesInput, settings);
   const { ids, scores, times, warnings } = prediction;
   const tables = [
@@ -30,6 +32,16 @@ export async function predictCurves(
     ),
   ];
   return { tables, description, warnings };
+}
+
+/** Located curves have their coordinates under the names in the fit, unless others are given. */
+function curveNeeds(fit: FpcaFit, reading: ReadOptions): [Needs, ReadOptions] {
+  if (!(fit instanceof SpaceFit)) return [{ input: "curves" }, reading];
+  const coordinates = reading.extra?.coordinates ?? fit.coordinates.columnNames;
+  return [
+    { input: "curves", columns: locatedColumns },
+    { ...reading, extra: { coordinates } },
+  ];
 }
 
 /** The file lists visits, with the covariates under their names in the fit. It needs no values. */
