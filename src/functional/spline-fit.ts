@@ -112,9 +112,8 @@ export class SplineFpcaFit extends FpcaFit {
   }
 }
 
-export function readSplineParts(saved: Saved): SplineFpcaParts {
-  const parts = readFpcaParts(saved);
-  const splines = saved.field("splines");
+/** From the fields knots, degree and periodic. */
+export function readBasis(splines: Saved): SplineBasis {
   const knots = splines.field("knots").vector();
   const degree = splines.field("degree").count(0, 20);
   const basis = new SplineBasis(knots, degree, splines.field("periodic").boolean());
@@ -122,6 +121,13 @@ export function readSplineParts(saved: Saved): SplineFpcaParts {
   const ascends = knots.every((knot, i) => i === 0 || knot >= knots[i - 1]);
   const hasEnds = knots[degree + 1] > start && knots[knots.length - degree - 2] < end;
   if (!ascends || !hasEnds || basis.size <= degree) splines.field("knots").fail("a knot sequence");
+  return basis;
+}
+
+export function readSplineParts(saved: Saved): SplineFpcaParts {
+  const parts = readFpcaParts(saved);
+  const splines = saved.field("splines");
+  const basis = readBasis(splines);
   const rank = parts.allComponents.eigenvalues.length;
   return {
     ...parts,

@@ -1,12 +1,14 @@
 // Reads visits that have a time and covariates besides their curve.
-import { isList, isRecord, tabulate } from "../data/arrays.js";
+import { extent, isList, isRecord, tabulate } from "../data/arrays.js";
 import { isDenseInput } from "../data/curves.js";
 import { invalidInput } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
 import {
   isArrowTable,
+  isVector,
   type MatrixInput,
   notFinite,
+  readFiniteVector,
   readMatrix,
   type VectorInput,
 } from "../data/matrix.js";
@@ -149,4 +151,27 @@ export function visitName(nesting: Nesting, v: number): string {
 export function requireTimes({ times }: Pick<VisitTable, "times">, remedy = ""): Float64Array {
   if (times) return times;
   throw invalidInput(`The visits' labels are not numbers, so give visitTime${remedy}.`);
+}
+
+export function changesWithinSubjects({ visitOffsets }: Nesting, values: Float64Array): boolean {
+  return visitOffsets.subarray(1).some((end, i) => {
+    const [least, most] = extent(values.subarray(visitOffsets[i], end));
+    return most > least;
+  });
+}
+
+/** Covariates that belong to no subject or visit. */
+export type CovariateRows =
+  | Pick<VisitVariables, "covariates">
+  | (Pick<RecordNested, "records"> & Pick<VisitFields, "covariates">);
+
+export function readCovariateRows(input: CovariateRows): Column[] {
+  if (!isRecord(input as unknown))
+    throw invalidInput(`The data must be { covariates }, not ${show(input)}.`);
+  const { covariates = [] } = input;
+  const rows =
+    isVector(covariates) || Array.isArray(covariates) ? covariates.length : countRows(covariates);
+  const columns = readCovariates(input, "covariates", rows);
+  for (const { name, values } of columns) readFiniteVector(values, `covariate ${show(name)}`);
+  return columns;
 }

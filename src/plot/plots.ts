@@ -11,6 +11,7 @@ import { GraphicalLassoFit } from "../matrix/graphical-lasso/graphical-lasso.js"
 import { PenalizedFit } from "../matrix/penalized-fit.js";
 import { SelectedCovarianceFit } from "../matrix/selection/fit.js";
 import { HdLfpcaFit } from "../multilevel/hd-lfpca/fit.js";
+import { LongitudinalInferenceFit } from "../multilevel/longitudinal-inference/fit.js";
 import { MixedResponseFit } from "../multivariate/mixed-response/fit.js";
 import { MultiscaleFit } from "../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../multivariate/multivariate-fpca/fit.js";
@@ -19,7 +20,7 @@ import { FunctionalRegressionFit } from "../regression/functional-regression/fit
 import { backtestSketches } from "./backtests.js";
 import { curveSketches, levelSketches } from "./curves.js";
 import { multivariateSketches } from "./joint.js";
-import { imageSketches } from "./longitudinal.js";
+import { imageSketches, inferenceSketches } from "./longitudinal.js";
 import { comparisonSketches, graphSketches, matrixSketches } from "./matrices.js";
 import { mixedResponseSketches, multiscaleSketches } from "./multivariate.js";
 import { crossCovarianceSketches, functionalRegressionSketches } from "./regression.js";
@@ -64,6 +65,7 @@ function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
   if (fit instanceof SpaceFit) return spaceSketches(fit, setting);
   if (fit instanceof FpcaFit) return curveSketches(fit, setting);
   if (fit instanceof HdLfpcaFit) return imageSketches(fit, setting);
+  if (fit instanceof LongitudinalInferenceFit) return inferenceSketches(fit, setting);
   if (fit instanceof BacktestFit) return backtestSketches(fit, setting);
   if (fit instanceof MultiscaleFit) return multiscaleSketches(fit, setting);
   if (fit instanceof MixedResponseFit) return mixedResponseSketches(fit, setting);

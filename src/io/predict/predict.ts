@@ -7,6 +7,7 @@ import { kebabCase } from "../../data/text.js";
 import { FpcaFit } from "../../functional/fpca-fit.js";
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
+import { LongitudinalInferenceFit } from "../../multilevel/longitudinal-inference/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
 import { MixedResponseFit } from "../../multivariate/mixed-response/fit.js";
 import { MultiscaleFit } from "../../multivariate/multiscale/fit.js";
@@ -20,7 +21,7 @@ import { readOptions } from "../options.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
 import { predictCurves, predictNested, predictVisits } from "./curves.js";
 import { predictMultivariate } from "./joint.js";
-import { predictImages } from "./longitudinal.js";
+import { predictImages, predictMeans } from "./longitudinal.js";
 import { predictMixedResponse, predictMultiscale } from "./multivariate.js";
 import { predictResponses } from "./regression.js";
 import { predictRows, scorerOf } from "./rows.js";
@@ -67,6 +68,8 @@ export async function predictFrom(
     settings();
     return predictImages(source, fit, reading);
   }
+  if (fit instanceof LongitudinalInferenceFit)
+    return predictMeans(source, fit, reading, settings("times", "level", "band", "seed"));
   if (fit instanceof MultiscaleFit)
     return predictMultiscale(source, fit, { ...reading, ...settings() });
   if (fit instanceof MixedResponseFit)

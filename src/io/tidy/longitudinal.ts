@@ -1,11 +1,13 @@
 // The tables of fits to visits that have times and covariates.
 import type { HdLfpcaFit, ImagePrediction } from "../../multilevel/hd-lfpca/fit.js";
+import type { LongitudinalInferenceFit } from "../../multilevel/longitudinal-inference/fit.js";
 import type { Description, TidyTable } from "../types.js";
 import {
   crossTable,
   fromOne,
   type Keys,
   numbered,
+  recordTable,
   spectrumTable,
   tableOf,
   timeFields,
@@ -52,6 +54,66 @@ export function scoredImageTables(
     tableOf("within-scores", within.rows, { ...visits, ...numbered("pc", within) }),
     crossTable("fitted", [within.rows, { ...visits }], voxels, {
       fitted: (k) => scored.fitted.data[k],
+    }),
+  ];
+}
+
+export function inferenceTables(
+  fit: LongitudinalInferenceFit,
+  description?: Description,
+): TidyTable[] {
+  const { grid, coefficients, visits, visitGrid } = fit;
+  const times: Keys = [grid.length, timeFields(grid, description)];
+  const along = (part: "values" | "standardErrors" | "lower" | "upper"): number[] =>
+    coefficients.flatMap((curve) => [...curve[part]]);
+  const variances = fit.variances.flatMap(({ visitVariance, subjectVariances }, k) => [
+    ...Array.from(subjectVariances, (variance, l) => ({
+      component: k + 1,
+      source: `subject${l + 1}`,
+      variance,
+    })),
+    { component: k + 1, source: "visit", variance: visitVariance },
+  ]);
+  const functions = fit.variances.flatMap(({ subjectFunctions: { cols, data } }, k) =>
+    Array.from(data, (value, i) => ({
+      component: k + 1,
+      source: `subject${(i % cols) + 1}`,
+      visitTime: visitGrid[Math.floor(i / cols)],
+      value,
+    })),
+  );
+  const tests = fit.tests.flatMap(({ correlation, statistics, pValues, pValue }) => [
+    ...Array.from(pValues, (own, k) => ({
+      correlation,
+      component: k + 1,
+      statistic: statistics[k],
+      pValue: own,
+    })),
+    { correlation, component: "all", pValue },
+  ]);
+  const components = [
+    spectrumTable(fit.eigenvalues, fit.explained),
+    tableOf("eigenfunctions", grid.length, { ...times[1], ...numbered("pc", fit.eigenfunctions) }),
+    tableOf("scores", visits.id.length, { ...visits, ...numbered("pc", fit.scores) }),
+  ];
+  return [
+    crossTable(
+      "coefficients",
+      [coefficients.length, { term: coefficients.map(({ name }) => name) }],
+      times,
+      {
+        estimate: along("values"),
+        standard_error: along("standardErrors"),
+        lower: along("lower"),
+        upper: along("upper"),
+      },
+    ),
+    recordTable("variances", [...variances, { source: "noise", variance: fit.noiseVariance }]),
+    recordTable("subject-functions", functions),
+    recordTable("tests", tests),
+    ...(fit.eigenvalues.length > 0 ? components : []),
+    crossTable("fitted", [visits.id.length, { ...visits }], times, {
+      fitted: (k) => fit.fitted.data[k],
     }),
   ];
 }

@@ -2,7 +2,7 @@ import type { Block } from "../../../bindings/block.js";
 import { copyInto, orientRows, scaleRows, transposed } from "../../../bindings/entries.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { extent, isRecord } from "../../data/arrays.js";
+import { isRecord } from "../../data/arrays.js";
 import { readColumnTimes } from "../../data/curves.js";
 import { insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
@@ -11,7 +11,12 @@ import { checkOptions } from "../../data/options.js";
 import { eachLevel, reportComponents, requireComponents } from "../components.js";
 import type { Levels } from "../scores.js";
 import { termsOf, termValues } from "../terms.js";
-import { readVisitTable, type VisitTable, type VisitTableInput } from "../visit-table.js";
+import {
+  changesWithinSubjects,
+  readVisitTable,
+  type VisitTable,
+  type VisitTableInput,
+} from "../visit-table.js";
 import { decompose, flatSpectrumWarnings, type ReducedLevel } from "./components.js";
 import { HdLfpcaFit, variablesOf } from "./fit.js";
 import { type ImageInput, Images } from "./images.js";
@@ -119,12 +124,8 @@ function gridOf({ t }: VisitTable, images: Images): Float64Array {
   throw insufficientData("Each image has one voxel, so there are no components to find.");
 }
 
-function requireSpread({ times, visitOffsets }: VisitTable): void {
-  if (!times) return;
-  for (let i = 1; i < visitOffsets.length; i++) {
-    const [first, last] = extent(times.subarray(visitOffsets[i - 1], visitOffsets[i]));
-    if (last > first) return;
-  }
+function requireSpread(table: VisitTable): void {
+  if (!table.times || changesWithinSubjects(table, table.times)) return;
   throw insufficientData(
     "The visit times have no spread within any subject, so there is no change to estimate. " +
       "Check visitTime, or set slope: false.",
