@@ -1,3 +1,5 @@
+/** @module covaria */
+
 export { type InitOptions, init } from "../bindings/engine.js";
 export { type ThreadStatus, useThreads } from "../bindings/threads/use-threads.js";
 export * from "./applications/index.js";

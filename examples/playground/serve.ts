@@ -1,8 +1,16 @@
 // Builds the playground into a folder of static files, and serves that on loopback.
 import { rmSync } from "node:fs";
-import { build, context } from "esbuild";
+import type { AddressInfo } from "node:net";
+import { build } from "esbuild";
+import { preview } from "vite";
 
 export const FOLDER = "build/playground";
+
+/** These let threads share memory. Without them the playground runs on one. */
+export const ISOLATION = {
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Embedder-Policy": "require-corp",
+};
 
 export interface Server {
   readonly url: string;
@@ -25,11 +33,16 @@ export async function servePlayground(port = 0): Promise<Server> {
     // Without the type checker's paths, "covaria" is the built package.
     tsconfigRaw: {},
   });
-  return serveFolder(FOLDER, port);
+  return serveFolder(FOLDER, port, ISOLATION);
 }
 
-export async function serveFolder(folder: string, port = 0): Promise<Server> {
-  const server = await context({});
-  const address = await server.serve({ host: "127.0.0.1", port, servedir: folder });
-  return { url: `http://127.0.0.1:${address.port}/`, close: () => server.dispose() };
+export async function serveFolder(folder: string, port = 0, headers = {}): Promise<Server> {
+  const server = await preview({
+    configFile: false,
+    appType: "mpa",
+    build: { outDir: folder },
+    preview: { host: "127.0.0.1", port, strictPort: true, headers },
+  });
+  const address = server.httpServer.address() as AddressInfo;
+  return { url: `http://127.0.0.1:${address.port}/`, close: () => server.close() };
 }

@@ -1,5 +1,5 @@
 // Reads, fits and draws, away from the page's thread. It keeps the last file and the last fit.
-import { catalog, type Fit, type Method } from "covaria";
+import { catalog, type Fit, type Method, type Progress, useThreads, withProgress } from "covaria";
 import { type Input, readInput, tidyTables, toCsv } from "covaria/io";
 import { plots, report } from "covaria/plot";
 import type { Job, Reply, Request } from "./messages.js";
@@ -7,6 +7,10 @@ import type { Job, Reply, Request } from "./messages.js";
 let lastInput: { readonly key: string; readonly input: Input } | undefined;
 let lastFit: { readonly key: string; readonly fit: Fit } | undefined;
 let isReading = false;
+
+/** A smaller file is fitted in about the time that threads take to start. */
+const LARGE_CELLS = 200_000;
+let threads: Promise<unknown> | undefined;
 
 const reply = (message: Reply): void => self.postMessage(message);
 
@@ -33,6 +37,9 @@ async function serve(request: Request): Promise<void> {
     case "download":
       return download(request.job, request.name);
     case "benchmark":
+      // The race is on one thread each.
+      threads = undefined;
+      await useThreads(1);
       return (await import("./race.js")).race(reply);
   }
 }
@@ -84,6 +91,9 @@ async function read(job: Job): Promise<Input> {
   isReading = true;
   lastInput = { key, input: await readInput(file, method, { ...reading, onProgress }) };
   isReading = false;
+  const { rows, names } = lastInput.input.description;
+  if (rows * names.length >= LARGE_CELLS) threads ??= useThreads();
+  await threads;
   return lastInput.input;
 }
 
@@ -91,7 +101,9 @@ function fitOf(job: Job, { data }: Input): Fit {
   const key = JSON.stringify([lastInput?.key, job.method, job.options]);
   if (lastFit?.key === key) return lastFit.fit;
   reply({ type: "progress", text: `Fitting ${job.method}` });
-  lastFit = { key, fit: methodOf(job).fit(data, job.options) };
+  const onProgress = ({ stage, done, total }: Progress): void =>
+    reply({ type: "progress", text: `Fitting ${job.method}: ${stage}`, share: done / total });
+  lastFit = { key, fit: withProgress({ onProgress }, () => methodOf(job).fit(data, job.options)) };
   return lastFit.fit;
 }
 

@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import type { InputShape, Method } from "../catalog/method.js";
 import type { Fit } from "../data/fit.js";
 import { checkOptions, type OptionTable, pickOptions } from "../data/options.js";
+import { withProgress } from "../data/progress.js";
 import { kebabCase } from "../data/text.js";
 import { readInput } from "../io/read.js";
 import { explained } from "./errors.js";
@@ -10,6 +11,7 @@ import { type Flags, flagsOf } from "./flags.js";
 import { addInputFlags, FILE_HELP, FILES_HELP, type Paths, reading, titleOf } from "./input.js";
 import { addOutputFlags, deliver, type Output, tell } from "./output.js";
 import { during } from "./progress.js";
+import { startThreads, threadsFlag } from "./threads.js";
 
 /** A method, or something run like one. */
 export interface Job
@@ -34,6 +36,7 @@ export function addJob(parent: Command, job: Job, output: Output): void {
     .addHelpText("after", exampleText(job.examples))
     .optionsGroup("Method:");
   for (const flag of flagsOf(job.options)) command.addOption(flag);
+  command.addOption(threadsFlag());
   const readOptionsOf = addInputFlags(command, job, job.options);
   addOutputFlags(command);
 
@@ -45,8 +48,11 @@ export function addJob(parent: Command, job: Job, output: Output): void {
       readInput(sources, job, readOptionsOf(flags)),
     );
     tell(output, flags, input.description.notes);
-    const fit = await during(output, "Fitting", () =>
-      explained(() => job.fit(input.data, options), job.options, input.description.firstMissing),
+    tell(output, flags, await startThreads(flags.threads as number | undefined, input.description));
+    const fit = await during(output, "Fitting", (report) =>
+      withProgress({ onProgress: ({ stage, done, total }) => report(done / total, stage) }, () =>
+        explained(() => job.fit(input.data, options), job.options, input.description.firstMissing),
+      ),
     );
     await deliver(fit, input, titleOf(file ?? "-"), flags, output);
   });

@@ -8,13 +8,14 @@ const [DELAY, INTERVAL] = [300, 100];
 const WIDTH = 20;
 const SPINNER = "|/-\\";
 
-const { label, state } = workerData as TickerData;
+const { label, state, stage } = workerData as TickerData;
 const start = Date.now();
 
 function picture(thousandths: number, elapsed: number): string {
   if (thousandths < 0) return SPINNER[Math.floor(elapsed / INTERVAL) % SPINNER.length];
   const bar = "#".repeat((WIDTH * thousandths) / 1000).padEnd(WIDTH, "-");
-  return `[${bar}] ${Math.floor(thousandths / 10)}%`;
+  const name = Buffer.from(stage).toString().replaceAll("\0", "");
+  return `[${bar}] ${Math.floor(thousandths / 10)}%${name && ` of ${name}`}`;
 }
 
 setInterval(() => {

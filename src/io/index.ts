@@ -1,3 +1,5 @@
+/** @module covaria/io */
+
 export { type ApplyOptions, predictFrom } from "./predict/predict.js";
 export { readInput } from "./read.js";
 export { toCsv } from "./tidy/csv.js";

@@ -1,1 +1,3 @@
+/** @module covaria/io/node */
+
 export { fromPath, writeTables } from "./files.js";

@@ -1,4 +1,5 @@
-// covaria/pool in Node.
+/** @module covaria/pool */
+
 import { nodeScheduler } from "./node-threads.js";
 import type { PoolOptions } from "./options.js";
 import { type Pool, poolOn } from "./pool.js";

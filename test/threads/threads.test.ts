@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { afterAll, afterEach, describe, expect, test, vi } from "vitest";
 import { autoregressiveRows, sparseCurves, standardNormal } from "../../bench/designs.js";
 import { Block } from "../../bindings/block.js";
@@ -137,3 +137,15 @@ test("idle threads sleep, and let the process end", () => {
   // Two spinning workers would take up to 800.
   expect(milliseconds).toBeLessThan(50);
 }, 40_000);
+
+test("the command takes threads when told to, and prints the same model", () => {
+  const run = (...flags) => {
+    const command = ["dist/cli.js", "pace", "examples/data/medfly.csv", "--json", ...flags];
+    return spawnSync(process.execPath, command, { encoding: "utf8", maxBuffer: 2 ** 26 });
+  };
+  const [alone, shared] = [run(), run("--threads", "2")];
+  expect(alone.stderr).not.toContain("threads");
+  expect(shared.stderr).toContain("Fitting on 2 threads.");
+  expect(shared.stdout === alone.stdout && shared.status).toBe(0);
+  expect(run("--threads", "0").status).toBe(2);
+});

@@ -47,8 +47,8 @@ function productRows(): Row[] {
       seconds: ours.seconds,
       against: `micro-kernel in cache: ${formatNumber(ceiling, 3)} GFLOP/s`,
       result: `${formatNumber(rate, 3)} GFLOP/s, ${formatPercent(rate / ceiling)}`,
-      target: "≥ 85%",
-      met: rate >= 0.85 * ceiling,
+      target: "≥ 90%",
+      met: rate >= 0.9 * ceiling,
     },
     compare({
       job,
@@ -99,10 +99,26 @@ async function eighRows(): Promise<Row[]> {
   });
   return [
     compare({ ...common, theirs: mlMatrix, target: 20 }),
-    compare({ ...common, theirs: numpy, target: 1 / 3 }),
+    compare({ ...common, theirs: numpy, target: 1 / 2 }),
   ];
 }
 
+function smallEighRow(size: number): Row {
+  const a = covariance(autoregressiveRows(2 * size, size)).covariance;
+  return compare({
+    job: `\`eigh\`, ${size}, with vectors`,
+    ours: timed(() => eigh(a).values),
+    theirs: runPeer("numpy_kernels.py", { job: "eigh", a }),
+    tolerance: 1e-12,
+    target: 1 / 2,
+  });
+}
+
 export default async function benchmark(): Promise<Row[]> {
-  return [...productRows(), ...(await covarianceRows()), ...(await eighRows())];
+  return [
+    ...productRows(),
+    ...(await covarianceRows()),
+    ...[50, 200].map(smallEighRow),
+    ...(await eighRows()),
+  ];
 }
