@@ -1,7 +1,7 @@
 // Constraints on options, declared as data. One table checks a call, and gives the command line its
 // flags and help.
 import { isList, isRecord } from "./arrays.js";
-import { invalidOption } from "./errors.js";
+import { invalidInput, invalidOption } from "./errors.js";
 import { show, suggestion } from "./text.js";
 
 /** `min` and `max` are inclusive; `above` and `below` are not. Numbers are always finite. */
@@ -71,6 +71,18 @@ export function pickOptions<Options extends object>(
 ): Options {
   const entries = Object.entries(options).filter(([name]) => Object.hasOwn(table, name));
   return Object.fromEntries(entries) as Options;
+}
+
+/** Refuses to merge accumulators that differ in one of the named options. */
+export function requireSameOptions(names: readonly string[], ours: object, theirs: object): void {
+  for (const name of names) {
+    const [own, other] = [ours, theirs].map(
+      (options) => JSON.stringify((options as Record<string, unknown>)[name]) ?? "none",
+    );
+    if (own === other) continue;
+    const values = own.length + other.length < 80 ? `: ${own} and ${other}` : "";
+    throw invalidInput(`The two accumulators differ in their ${name}${values}.`);
+  }
 }
 
 function unknownOption(owner: string, name: string, known: readonly string[]): Error {

@@ -28,6 +28,7 @@ import {
   type DivisorOptions,
   divisor,
   divisorOptions,
+  Moments,
   momentsToParts,
   type WeightOptions,
   weightOptions,
@@ -56,8 +57,12 @@ type Estimate = Pick<CovarianceParts, "n" | "mean" | "form" | "warnings">;
  * @example
  * covariance([[1, 2], [3, 5], [4, 9]]).correlation;
  */
-export function covariance(data: MatrixInput, options: CovarianceOptions = {}): CovarianceFit {
+export function covariance(
+  data: MatrixInput | Moments,
+  options: CovarianceOptions = {},
+): CovarianceFit {
   checkOptions("covariance", covarianceOptions, options);
+  if (data instanceof Moments) return data.fit(options);
   const input = readMatrix(data, "The matrix");
   // Accumulating finds a missing entry by itself, which saves a pass over the data.
   const needsScreening = (options.missing ?? "error") !== "error" || input.rows < input.cols;

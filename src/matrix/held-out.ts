@@ -1,7 +1,8 @@
 // Reduces each fold to the few numbers from which any change of eigenvalues can be scored.
+
 import type { Block } from "../../bindings/block.js";
-import { eigenOperations, startDowndate } from "../../bindings/eigen.js";
-import { columnDots, copy, innerProduct, scale } from "../../bindings/entries.js";
+import { eigenOperations, startDowndate, symmetricEigen } from "../../bindings/eigen.js";
+import { columnDots, copy, innerProduct, rowDots, scale } from "../../bindings/entries.js";
 import { inParallel } from "../../bindings/parallel.js";
 import { product, symmetricProduct } from "../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
@@ -11,8 +12,10 @@ import { type MatrixInput, readMatrix, uploadFinite } from "../data/matrix.js";
 import type { OptionTable } from "../data/options.js";
 import { counted } from "../data/text.js";
 import { type FoldOptions, foldOptions } from "../numeric/folds.js";
+import { momentSplits, scatterOfSplit } from "./moment-folds.js";
+import type { MomentSplit } from "./moment-keepers.js";
 import { numericalRank, type PrincipalAxes } from "./principal-axes.js";
-import { foldsOfRows, rowsOf, type Sample } from "./sample.js";
+import { foldsOfRows, type Sample } from "./sample.js";
 import { splitByGram, splitByScatter } from "./split-spectrum.js";
 
 export interface ValidationOptions {
@@ -58,15 +61,14 @@ export function foldSpectra(
       heldOutSpectrum(sample.n, sample.p, axes, validationRows(scope, sample, validation)),
     ]);
   }
-  const rows = rowsOf(sample, "Cross-validation");
   const tooFew =
     "There are too few distinct rows to cross-validate. Give the tuning value yourself.";
   if (sample.n < 2 + +sample.isCentred) throw insufficientData(tooFew);
-  const folds = foldsOfRows(rows, options);
+  const { source } = sample;
   const spectra =
-    folds.length === sample.n
-      ? leaveOneOut(sample, rows, axes)
-      : leaveFoldsOut(sample, axes.coordinates ?? rows, folds, axes.values[0]);
+    "rows" in source
+      ? spectraOfRows(sample, source.rows, axes, options)
+      : momentSplits(sample, options).map((split) => spectrumOfSplit(sample, split));
   const usable = spectra.filter((spectrum) => spectrum.values.length > 0);
   if (usable.length === 0) throw insufficientData(tooFew);
   return usable;
@@ -99,6 +101,31 @@ export function heldOutSpectrum(
   const mass = withWorkspace((scope) => columnDots(product(scope, heldOut, vectors.T)));
   const nullMass = values.length < p ? Math.max(0, innerProduct(heldOut, heldOut) - sum(mass)) : 0;
   return { n, p, values, heldOutRows: heldOut.rows, mass, nullMass };
+}
+
+function spectraOfRows(
+  sample: Sample,
+  rows: Block,
+  axes: PrincipalAxes,
+  options: FoldOptions,
+): HeldOutSpectrum[] {
+  const folds = foldsOfRows(rows, options);
+  return folds.length === sample.n
+    ? leaveOneOut(sample, rows, axes)
+    : leaveFoldsOut(sample, axes.coordinates ?? rows, folds, axes.values[0]);
+}
+
+/** With the held-out scatter H, tᵢ = qᵢᵀHqᵢ. */
+function spectrumOfSplit(sample: Sample, split: MomentSplit): HeldOutSpectrum {
+  return withWorkspace((scope) => {
+    const { n, heldOutRows, covariance, heldOut } = scatterOfSplit(scope, sample, split);
+    const { values, vectors } = symmetricEigen(scope, covariance);
+    const mass = rowDots(product(scope, vectors, heldOut), vectors);
+    const rank = numericalRank(values);
+    const positive = { values: values.slice(0, rank), mass: mass.slice(0, rank) };
+    const nullMass = Math.max(0, sum(mass.subarray(rank)));
+    return { n, p: sample.p, heldOutRows, ...positive, nullMass };
+  });
 }
 
 /** One decomposition a fold, of whichever of its scatter and Gram matrices is the smaller. */

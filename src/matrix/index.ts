@@ -20,7 +20,13 @@ export { type LedoitWolfOptions, ledoitWolf } from "./linear-shrinkage/ledoit-wo
 export { type OasOptions, oas } from "./linear-shrinkage/oas.js";
 export { LogMeFit, type LogMeOptions, logMe } from "./log-me/log-me.js";
 export { covarianceLoss, efficiencyLoss, idealCovariance, type Loss } from "./losses.js";
-export { type DivisorOptions, Moments, type WeightOptions } from "./moments.js";
+export {
+  type AddOptions,
+  type DivisorOptions,
+  Moments,
+  type MomentsOptions,
+  type WeightOptions,
+} from "./moments.js";
 export { NercomeFit, type NercomeOptions, nercome } from "./nercome/nercome.js";
 export { type NonlinearShrinkageOptions, nonlinearShrinkage } from "./nonlinear-shrinkage.js";
 export type { CovarianceSummary, SampleInput, SampleOptions } from "./sample.js";

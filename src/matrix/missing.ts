@@ -80,7 +80,7 @@ export function screenRows(
   return { matrix: usable, kept, hasGaps, warnings: [{ code: "ROWS_DROPPED", message }] };
 }
 
-function isAllFinite(data: Float64Array): boolean {
+export function isAllFinite(data: Float64Array): boolean {
   for (let i = 0; i < data.length; i++) if (!Number.isFinite(data[i])) return false;
   return true;
 }

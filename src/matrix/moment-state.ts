@@ -1,4 +1,5 @@
 // The arithmetic of `Moments`. A state is never changed: each update returns a new one.
+
 import type { Block } from "../../bindings/block.js";
 import { addScaled, copy, largestEntry, scale, sumDeviations } from "../../bindings/entries.js";
 import { addProduct, addScatter, mirrorLower } from "../../bindings/products.js";
@@ -6,6 +7,7 @@ import { requireMemory, type Workspace, withWorkspace } from "../../bindings/wor
 import { sum } from "../data/arrays.js";
 import { invalidInput } from "../data/errors.js";
 import { firstBadEntry, type Matrix, type NamedMatrix, rowOf, rowRange } from "../data/matrix.js";
+import type { Saved } from "../data/saved.js";
 import { requireRepresentable } from "./diagnostics.js";
 
 export interface WeightTotals {
@@ -79,6 +81,22 @@ export function merged(ours: MomentState, theirs: MomentState): MomentState {
     const columnNames = ours.columnNames ?? theirs.columnNames;
     return { ...ours, columnNames, ...totals, ...running.finish() };
   });
+}
+
+export function readState(saved: Saved, columns?: number): MomentState {
+  const p = saved
+    .field("spread")
+    .field("rows")
+    .count(columns ?? 1, columns);
+  return {
+    count: saved.field("count").count(1),
+    weight: saved.field("weight").number(Number.MIN_VALUE),
+    squaredWeight: saved.field("squaredWeight").number(0),
+    columnNames: saved.optional("columnNames")?.list((name) => name.text(), p),
+    origin: saved.field("origin").vector(p),
+    offset: saved.field("offset").vector(p),
+    spread: saved.field("spread").matrix(p, p),
+  };
 }
 
 function emptyState(matrix: NamedMatrix, originRow: number): MomentState {

@@ -50,7 +50,7 @@ export interface CovarianceSummary {
   readonly mean?: VectorInput;
 }
 
-/** Rows of observations; or their moments, which serve whenever no rows have to be held out. */
+/** Rows of observations; or their moments, which have to be kept by fold for cross-validation. */
 export type SampleInput = MatrixInput | Moments | CovarianceSummary;
 
 export interface CenterOptions {
@@ -88,6 +88,10 @@ export interface Sample {
   readonly columnNames: readonly string[] | undefined;
   /** The centred rows, n × p; or S itself, p × p, when only moments were given. */
   readonly source: { readonly rows: Block } | { readonly covariance: Block };
+  /** The accumulator that S came from, if one did. */
+  readonly moments: Moments | undefined;
+  /** What takes each centred column to working units. */
+  readonly scales: Float64Array;
   /** Puts other rows of the same variables, such as a validation set, in working units. */
   transform(rows: Block): Block;
 }
@@ -132,6 +136,10 @@ export function estimateFromSample<Result extends Estimate>(
         variances: deviations ? variances.map(Math.sign) : variances,
         columnNames,
         source,
+        moments: data instanceof Moments ? data : undefined,
+        scales: deviations
+          ? reciprocals(deviations).map((factor) => factor / unit)
+          : new Float64Array(mean.length).fill(1 / unit),
         transform: (rows) => toWorkingUnits(rows, mean, unit, deviations),
       },
       workspace,

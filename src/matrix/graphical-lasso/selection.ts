@@ -1,10 +1,13 @@
 // Chooses the graphical lasso's λ by cross-validation.
+
 import type { Block } from "../../../bindings/block.js";
+import { symmetricEigen } from "../../../bindings/eigen.js";
 import {
   addToRows,
   centreColumns,
   copy,
   innerProduct,
+  scaleRows,
   selectRows,
 } from "../../../bindings/entries.js";
 import { factorCholesky, solveLowerRows } from "../../../bindings/factor.js";
@@ -14,7 +17,9 @@ import { sum } from "../../data/arrays.js";
 import { insufficientData } from "../../data/errors.js";
 import { complement, type FoldOptions } from "../../numeric/folds.js";
 import { type Searched, searchGrid } from "../../numeric/search.js";
-import { foldsOfRows, rowsOf, type Sample } from "../sample.js";
+import { momentSplits, scatterOfSplit } from "../moment-folds.js";
+import type { MomentSplit } from "../moment-keepers.js";
+import { foldsOfRows, type Sample } from "../sample.js";
 import { GraphicalLassoPath, type SolverOptions } from "./path.js";
 
 export interface LambdaSearchOptions extends FoldOptions, SolverOptions {
@@ -22,10 +27,16 @@ export interface LambdaSearchOptions extends FoldOptions, SolverOptions {
   candidates?: ArrayLike<number>;
 }
 
-interface Fold {
-  readonly path: GraphicalLassoPath;
-  /** Centred on the training mean. */
+interface Split {
+  /** S of the training rows. */
+  readonly covariance: Block;
+  /** Centred on the training mean; or any rows with the same scatter. */
   readonly heldOut: Block;
+  readonly heldOutRows: number;
+}
+
+interface Fold extends Split {
+  readonly path: GraphicalLassoPath;
 }
 
 /** Enough to rank the candidates. */
@@ -40,16 +51,15 @@ export function selectLambda(
   options: LambdaSearchOptions,
 ): Searched {
   const { n, p, unit } = sample;
-  const rows = rowsOf(sample, "Cross-validation");
   if (n < 3)
     throw insufficientData("There are too few rows to cross-validate. Give lambda yourself.");
-  const heldOutRows = foldsOfRows(rows, options);
-  const job = `Cross-validating ${p} variables in ${heldOutRows.length} folds`;
-  requireMemory(3 * (heldOutRows.length + 2) * p * p, job, "Use fewer folds, or give lambda.");
+  const splits = splitsOf(sample, options);
+  const job = `Cross-validating ${p} variables in ${splits.length} folds`;
+  requireMemory(3 * (splits.length + 2) * p * p, job, "Use fewer folds, or give lambda.");
 
   return withWorkspace((workspace) => {
     const solver = { ...options, tolerance: options.tolerance ?? SEARCH_TOLERANCE };
-    const folds = heldOutRows.map((fold) => prepareFold(workspace, sample, rows, fold, solver));
+    const folds = splits.map((split) => prepareFold(workspace, sample, split(workspace), solver));
     const losses = new Map<number, number>();
     const loss = (lambda: number): number => {
       if (!losses.has(lambda)) {
@@ -84,13 +94,15 @@ function halveUntilRising(largest: number, loss: (lambda: number) => number): nu
   return tried;
 }
 
-function prepareFold(
-  workspace: Workspace,
-  sample: Sample,
-  rows: Block,
-  fold: number[],
-  options: SolverOptions,
-): Fold {
+function splitsOf(sample: Sample, options: FoldOptions): ((workspace: Workspace) => Split)[] {
+  const { source } = sample;
+  if (!("rows" in source))
+    return momentSplits(sample, options).map((split) => (to) => splitMoments(to, sample, split));
+  const { rows } = source;
+  return foldsOfRows(rows, options).map((fold) => (to) => splitRows(to, sample, rows, fold));
+}
+
+function splitRows(workspace: Workspace, sample: Sample, rows: Block, fold: number[]): Split {
   const heldOut = selectRows(workspace, rows, fold);
   const s = workspace.matrix(sample.p, sample.p);
   withWorkspace((scope) => {
@@ -98,22 +110,40 @@ function prepareFold(
     if (sample.isCentred) addToRows(heldOut, scope.vectorFrom(centreColumns(training)), -1);
     s.set(symmetricProduct(scope, training.T, training, 1 / training.rows).view());
   });
+  return { covariance: s, heldOut, heldOutRows: fold.length };
+}
+
+/** The scatter QᵀΛQ is that of the rows Λ^½Q. */
+function splitMoments(workspace: Workspace, sample: Sample, split: MomentSplit): Split {
+  const scatter = scatterOfSplit(workspace, sample, split);
+  const { values, vectors } = symmetricEigen(workspace, scatter.heldOut);
+  const roots = values.map((value) => Math.sqrt(Math.max(value, 0)));
+  return { ...scatter, heldOut: scaleRows(vectors, roots) };
+}
+
+function prepareFold(
+  workspace: Workspace,
+  sample: Sample,
+  split: Split,
+  options: SolverOptions,
+): Fold {
+  const s = split.covariance;
   // A column that is constant here is linked to no other, so any variance adds the same to each loss.
   const variances = s
     .diagonal()
     .toArray()
     .map((variance, j) => variance || sample.variances[j] || 1);
-  return { path: new GraphicalLassoPath(workspace, s, variances, options), heldOut };
+  return { ...split, path: new GraphicalLassoPath(workspace, s, variances, options) };
 }
 
 /** Σ (xᵀW⁻¹x + log det W) over the held-out rows. */
-function heldOutLoss({ path, heldOut }: Fold, penalty: number): number {
+function heldOutLoss({ path, heldOut, heldOutRows }: Fold, penalty: number): number {
   path.solve(penalty);
   return withWorkspace((scope) => {
     const factor = copy(scope, path.w);
     if (factorCholesky(factor) >= 0) return Infinity;
     const whitened = solveLowerRows(factor, copy(scope, heldOut));
     const logDet = 2 * sum(factor.diagonal().toArray().map(Math.log));
-    return innerProduct(whitened, whitened) + heldOut.rows * logDet;
+    return innerProduct(whitened, whitened) + heldOutRows * logDet;
   });
 }
