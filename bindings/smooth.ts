@@ -147,6 +147,24 @@ export function condense(
   return { t: kept.row(0), weights: kept.row(1), sums: kept.row(2) };
 }
 
+/** As `condense`, on `panels` equal panels over [0, span]: the results for several sets add. */
+export function gatherOnPanels(
+  workspace: Workspace,
+  { t, weights, sums }: Pooled,
+  span: number,
+  panels: number,
+): Pooled {
+  const out = workspace.matrix(3, panels * kernels().nodesPerPanel());
+  withScratch(kernels().condenseScratch(), (scratch) =>
+    // biome-ignore format: the points, the panels, the result
+    kernels().gatherOnPanels(
+      t.size, t.address, weights.address, sums.address,
+      span, panels, out.address, scratch,
+    ),
+  );
+  return { t: out.row(0), weights: out.row(1), sums: out.row(2) };
+}
+
 /** For each ascending target, the row (S₀, R₀, S₁, R₁, S₂, R₂): Sₚ = Σ wK(u)uᵖ, Rₚ = Σ wyK(u)uᵖ. */
 export function lineMoments(
   workspace: Workspace,

@@ -71,14 +71,12 @@ export function condense(
       end = j + 1;
     }
     if (live > NODES && canHoldNodes(get(t, start), get(t, end - 1))) {
+      const radius = (get(t, end - 1) - get(t, start)) / 2;
+      // biome-ignore format: the points, the panel, the result
       toNodes(
-        end - start,
-        at(t, start),
-        at(weights, start),
-        at(sums, start),
-        at(out, count),
-        stride,
-        scratch,
+        end - start, at(t, start), at(weights, start), at(sums, start),
+        get(t, start) + radius, radius,
+        at(out, count), stride, scratch,
       );
       count += NODES;
       continue;
@@ -91,6 +89,36 @@ export function condense(
   return count;
 }
 
+export function nodesPerPanel(): i32 {
+  return NODES;
+}
+
+/**
+ * As `condense`, onto the nodes of equal panels over [0, span]. Those do not depend on the points,
+ * so the results for several sets add. `out` is three rows of panels × NODES.
+ */
+export function gatherOnPanels(
+  n: i32,
+  t: Doubles,
+  weights: Doubles,
+  sums: Doubles,
+  span: f64,
+  panels: i32,
+  out: Doubles,
+  scratch: Doubles,
+): void {
+  const width = span / panels;
+  for (let panel = 0, start = 0, end = 0; panel < panels; panel++, start = end) {
+    while (end < n && (panel === panels - 1 || get(t, end) < (panel + 1) * width)) end++;
+    // biome-ignore format: the points, the panel, the result
+    toNodes(
+      end - start, at(t, start), at(weights, start), at(sums, start),
+      (panel + 0.5) * width, width / 2,
+      at(out, panel * NODES), panels * NODES, scratch,
+    );
+  }
+}
+
 /** Whether rounding leaves the nodes where they belong. In a very narrow panel it would not. */
 export function canHoldNodes(first: f64, last: f64): bool {
   return last - first > 1e-6 * max(abs(first), abs(last));
@@ -101,12 +129,12 @@ function toNodes(
   t: Doubles,
   weights: Doubles,
   sums: Doubles,
+  centre: f64,
+  radius: f64,
   out: Doubles,
   stride: i32,
   moments: Doubles,
 ): void {
-  const radius = (get(t, n - 1) - get(t, 0)) / 2;
-  const centre = get(t, 0) + radius;
   clear(2 * NODES, moments);
   for (let j = 0; j < n; j++) {
     const point = f64x2(get(weights, j), get(sums, j));

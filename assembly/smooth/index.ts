@@ -1,4 +1,4 @@
-export { condense, condenseScratch } from "./chebyshev";
+export { condense, condenseScratch, gatherOnPanels, nodesPerPanel } from "./chebyshev";
 export { diamondMoments, diamondScratch } from "./diamond";
 export { lineMoments, lineScratch, solveLines } from "./line";
 export { distinctTimes, poolByTime, subtractByTime } from "./pool";

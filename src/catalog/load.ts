@@ -2,9 +2,8 @@ import { CovariaError } from "../data/errors.js";
 import type { Fit } from "../data/fit.js";
 import { damaged, FORMAT, FORMAT_VERSION, Saved } from "../data/saved.js";
 import { show } from "../data/text.js";
-import { SparsifiedMoments } from "../functional/sparsified/accumulator.js";
 import { CovarianceFit } from "../matrix/covariance-fit.js";
-import { Moments } from "../matrix/moments.js";
+import { type Accumulator, accumulators } from "./accumulators.js";
 import { catalog } from "./catalog.js";
 import { models } from "./models.js";
 
@@ -15,9 +14,7 @@ import { models } from "./models.js";
  * @example
  * const fit = load<CovarianceFit>(await readFile("model.json", "utf8"));
  */
-export function load<Model extends Fit | Moments | SparsifiedMoments = Fit>(
-  json: string | object,
-): Model {
+export function load<Model extends Fit | Accumulator = Fit>(json: string | object): Model {
   const saved = new Saved(typeof json === "string" ? parse(json) : json);
   saved.field("format").choice([FORMAT]);
   const version = saved.field("version").count(1);
@@ -29,11 +26,9 @@ export function load<Model extends Fit | Moments | SparsifiedMoments = Fit>(
   return revive(saved) as Model;
 }
 
-function revive(saved: Saved): Fit | Moments | SparsifiedMoments {
+function revive(saved: Saved): Fit | Accumulator {
   const name = saved.field("method").text();
-  if (name === "moments") return Moments.revive(saved);
-  if (name === "sparsifiedMoments") return SparsifiedMoments.revive(saved);
-  const method = [...catalog, ...models].find((entry) => entry.name === name);
+  const method = [...catalog, ...models, ...accumulators].find((entry) => entry.name === name);
   if (!method)
     throw fromNewerRelease(`was made by ${show(name)}, which this release does not have`);
   return method.revive(saved, reviveInner);

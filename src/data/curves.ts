@@ -212,8 +212,16 @@ export function readRowIds(input: unknown, rows: number): Id[] {
   return Array.from(input, (id, row) => readId(id, row, "id"));
 }
 
-/** Counts of the oddities that the methods handle, but that a user may not know of. */
-export function designWarnings({ ids, offsets, t, missing }: Curves): Warning[] {
+/** What the methods handle, but a user may not know of. Counts of several sets of curves add. */
+export type Oddities = Readonly<
+  Record<"used" | "missing" | "empty" | "single" | "repeated", number>
+>;
+
+export function designWarnings(curves: Curves): Warning[] {
+  return oddityWarnings(countOddities(curves));
+}
+
+export function countOddities({ ids, offsets, t, missing }: Curves): Oddities {
   let [empty, single, repeated] = [0, 0, 0];
   for (let i = 0; i < ids.length; i++) {
     const count = offsets[i + 1] - offsets[i];
@@ -221,8 +229,12 @@ export function designWarnings({ ids, offsets, t, missing }: Curves): Warning[] 
     if (count === 1) single++;
     for (let k = offsets[i] + 1; k < offsets[i + 1]; k++) if (t[k] === t[k - 1]) repeated++;
   }
+  return { used: t.length, missing, empty, single, repeated };
+}
+
+export function oddityWarnings({ used, missing, empty, single, repeated }: Oddities): Warning[] {
   const notes: [number, string, string, string][] = [
-    [missing, "MISSING_VALUES", "missing value", `left out; ${t.length} used`],
+    [missing, "MISSING_VALUES", "missing value", `left out; ${used} used`],
     [empty, "EMPTY_SUBJECTS", "subject", "without a value, and so predicted by the mean"],
     [single, "SINGLE_OBSERVATIONS", "subject", "with one observation, which informs no covariance"],
     [repeated, "REPEATED_TIMES", "observation", "at a time that the subject already has; all used"],

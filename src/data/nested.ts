@@ -211,14 +211,21 @@ export function countVisits(
 
 /** Refuses a design that cannot tell the levels apart, given each subject's visits with data. */
 export function requireTwoLevels(visits: Float64Array): void {
-  const subjects = visits.filter((count) => count > 0).length;
+  const [subjects, repeated] = [0, 1].map(
+    (least) => visits.filter((count) => count > least).length,
+  );
+  requireRepeatedVisits(subjects, repeated);
+}
+
+/** The same from the numbers of subjects that have a visit, and that have more than one. */
+export function requireRepeatedVisits(subjects: number, repeated: number): void {
   if (subjects === 0) throw insufficientData("Every value is missing.");
   if (subjects === 1) {
     throw insufficientData(
       "Variation between subjects needs at least 2 subjects, and there is 1. Use `fpca` on its visits.",
     );
   }
-  if (!visits.some((count) => count > 1)) {
+  if (repeated === 0) {
     throw insufficientData(
       "Every subject has one visit, so variation within subjects cannot be told from variation " +
         "between them. Check id and visit, or use `fpca`.",

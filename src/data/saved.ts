@@ -1,6 +1,6 @@
 // The saved-model format: plain JSON, with typed arrays as arrays, matrices as { rows, cols, data },
 // and the numbers that JSON lacks as "NaN", "Infinity" and "-Infinity".
-import { isList, isRecord } from "./arrays.js";
+import { isList, isRecord, tabulate } from "./arrays.js";
 import { CovariaError } from "./errors.js";
 import type { Matrix } from "./matrix.js";
 import { show } from "./text.js";
@@ -64,6 +64,11 @@ export class Saved {
     return Array.from(this.array(length), (item, i) => read(new Saved(item, `${this.path}[${i}]`)));
   }
 
+  kind(): "record" | "list" | "value" {
+    if (isRecord(this.value)) return "record";
+    return isList(this.value) ? "list" : "value";
+  }
+
   text(): string {
     return typeof this.value === "string" ? this.value : this.fail("text");
   }
@@ -115,7 +120,11 @@ export class Saved {
 
   /** Numbers that may be NaN or infinite. */
   anyVector(length?: number): Float64Array {
-    return Float64Array.from(this.list((item) => item.anyNumber(), length));
+    const items = this.array(length);
+    return tabulate(items.length, (i) => {
+      const item = items[i];
+      return typeof item === "number" ? item : new Saved(item, `${this.path}[${i}]`).anyNumber();
+    });
   }
 
   /** At least two strictly ascending numbers. */
@@ -135,7 +144,7 @@ export class Saved {
     throw damaged(`${this.path || "it"} should be ${expected}, but is ${show(this.value)}`);
   }
 
-  private record(): Record<string, unknown> {
+  record(): Record<string, unknown> {
     return isRecord(this.value) ? this.value : this.fail("an object");
   }
 

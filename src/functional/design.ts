@@ -12,10 +12,14 @@ const GAP_SHARE = 0.2;
 const GAP_BINS = 16;
 
 export function requirePairs({ ids, offsets, t }: Curves): void {
-  if (t.length === 0) throw insufficientData("Every value is missing.");
-  if (ids.length < 2)
+  requirePairCounts(ids.length, t.length, longestCurve({ offsets }));
+}
+
+export function requirePairCounts(subjects: number, observations: number, longest: number): void {
+  if (observations === 0) throw insufficientData("Every value is missing.");
+  if (subjects < 2)
     throw insufficientData("A covariance needs at least 2 subjects, and there is 1.");
-  if (longestCurve({ offsets }) < 2) {
+  if (longest < 2) {
     throw insufficientData(
       "No subject has two observations, so there are no pairs to estimate a covariance from.",
     );
@@ -29,15 +33,20 @@ export function distinctTimes({ t }: Pick<Curves, "t">): Float64Array {
     .filter((time, j, sorted) => j === 0 || time !== sorted[j - 1]);
 }
 
-/** The longest time for which any subject is followed, as a share of the whole range. */
-export function longestFollowUp({ offsets, t }: Design): number {
+/** The longest time for which any subject is followed. */
+export function followUpTime({ offsets, t }: Design): number {
   let longest = 0;
   for (let i = 1; i < offsets.length; i++) {
     if (offsets[i] > offsets[i - 1])
       longest = Math.max(longest, t[offsets[i] - 1] - t[offsets[i - 1]]);
   }
-  const [first, last] = extent(t);
-  return longest / (last - first);
+  return longest;
+}
+
+/** The same as a share of the whole range. */
+export function longestFollowUp(design: Design): number {
+  const [first, last] = extent(design.t);
+  return followUpTime(design) / (last - first);
 }
 
 export function looksLikeSnippets(design: Design): boolean {
@@ -46,24 +55,34 @@ export function looksLikeSnippets(design: Design): boolean {
 
 /** Warns of the parts of the covariance that no data inform. */
 export function coverageWarnings(design: Design): Warning[] {
+  return timeWarnings(design.t, followUpTime(design));
+}
+
+/** The same from the times, in any order, and the longest follow-up. */
+export function timeWarnings(t: Float64Array, followUp: number): Warning[] {
   const warnings: Warning[] = [];
-  const [from, to, share] = widestGap(design.t);
+  const [first, last] = extent(t);
+  const [from, to, share] = widestGap(t, first, last);
   if (share > GAP_SHARE) {
     const message = `There are no data between times ${formatNumber(from, 6)} and ${formatNumber(to, 6)}. The fit there is interpolated.`;
     warnings.push({ code: "TIME_GAP", message });
   }
-  if (looksLikeSnippets(design)) {
+  const followed = followUp / (last - first);
+  if (followed < SNIPPET_SHARE) {
     const message =
-      `No subject is followed for more than ${formatPercent(longestFollowUp(design))} of the range, so the ` +
+      `No subject is followed for more than ${formatPercent(followed)} of the range, so the ` +
       "covariance of distant times is extrapolated. `snippets` is made for such designs.";
     warnings.push({ code: "SNIPPET_DESIGN", message });
   }
   return warnings;
 }
 
-/** The ends of the widest gap, and its share of the range. A wide gap has to cross a bin's edge. */
-function widestGap(t: Float64Array): [number, number, number] {
-  const [first, last] = extent(t);
+/** The least and the greatest time in each of a few bins. A wide gap has to cross a bin's edge. */
+export function binEnds(
+  t: Float64Array,
+  first: number,
+  last: number,
+): [Float64Array, Float64Array] {
   const perUnit = GAP_BINS / (last - first);
   const lows = new Float64Array(GAP_BINS + 1).fill(Infinity);
   const highs = new Float64Array(GAP_BINS + 1).fill(-Infinity);
@@ -72,6 +91,12 @@ function widestGap(t: Float64Array): [number, number, number] {
     if (t[j] < lows[bin]) lows[bin] = t[j];
     if (t[j] > highs[bin]) highs[bin] = t[j];
   }
+  return [lows, highs];
+}
+
+/** The ends of the widest gap, and its share of the range. */
+function widestGap(t: Float64Array, first: number, last: number): [number, number, number] {
+  const [lows, highs] = binEnds(t, first, last);
   let [from, to, previous] = [first, first, first];
   for (const bin of range(GAP_BINS + 1).filter((k) => lows[k] < Infinity)) {
     if (lows[bin] - previous > to - from) [from, to] = [previous, lows[bin]];

@@ -21,6 +21,7 @@ import {
   solveScores,
   type Tabulated,
 } from "./scores.js";
+import { NO_SCORES, type Totals } from "./shards/totals.js";
 import { checkRange, predictionTimes } from "./time-range.js";
 
 /** How a fit scores subjects, where that differs from the obvious. */
@@ -47,6 +48,8 @@ export interface FpcaParts extends FitParts {
   /** When the subjects were observed, which determines their bands. */
   readonly design: Design;
   readonly reason?: string;
+  /** For a fit on shards, which has no subjects of its own. */
+  readonly totals?: Totals;
 }
 
 /**
@@ -164,21 +167,24 @@ export class FpcaFit extends Fit {
 
   protected state(): object {
     const { grid, weights, mean, noiseVariance, ids, scores, eigenvalues, explained } = this;
-    const { allComponents, scoreSettings, design, reason } = this.parts;
+    const { allComponents, scoreSettings, design, reason, totals } = this.parts;
     // biome-ignore format: what a reader of the JSON looks for, then what prediction needs
     return {
       reason, grid, weights, mean, eigenvalues, explained, noiseVariance, ids, scores,
-      allComponents, scoreSettings, design,
+      allComponents, scoreSettings, design, totals,
     };
   }
 
   protected describe(): string[] {
     const { grid, eigenvalues, explained } = this;
     const span = `${formatNumber(grid[0])} to ${formatNumber(grid[grid.length - 1])}`;
+    const { totals } = this.parts;
+    const { subjects = this.ids.length, observations = this.observations() } = totals ?? {};
     return [
-      `${counted(this.ids.length, "subject")}, ${counted(this.observations(), "observation")}, times ${span}`,
+      `${counted(subjects, "subject")}, ${counted(observations, "observation")}, times ${span}`,
       `noise variance: ${formatNumber(this.noiseVariance)}`,
       ...(this.reason ? [this.reason] : []),
+      ...(totals ? [NO_SCORES] : []),
       "",
       ...componentTable(eigenvalues, explained),
     ];

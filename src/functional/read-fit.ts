@@ -1,8 +1,10 @@
 // Reads a saved FPCA fit.
+
 import type { Design } from "../data/curves.js";
 import { readFitParts } from "../data/fit.js";
 import type { Saved } from "../data/saved.js";
 import { FpcaFit, type FpcaParts, type ScoreSettings } from "./fpca-fit.js";
+import { readTotals } from "./shards/totals.js";
 
 /** The saved fields that every FPCA fit has. */
 export function readFpcaParts(saved: Saved): FpcaParts {
@@ -26,6 +28,7 @@ export function readFpcaParts(saved: Saved): FpcaParts {
     ids,
     scores: saved.field("scores").matrix(ids.length, kept),
     reason: saved.optional("reason")?.text(),
+    totals: readTotals(saved),
     design: readDesign(saved.field("design"), ids.length),
   };
 }

@@ -10,7 +10,7 @@ import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
 import { extent } from "../data/arrays.js";
 import { insufficientData, invalidOption } from "../data/errors.js";
 import { type MatrixInput, type NamedMatrix, readMatrix, readWeights } from "../data/matrix.js";
-import { checkOptions, type OptionTable } from "../data/options.js";
+import { checkOptions, type OptionTable, pickOptions } from "../data/options.js";
 import { CovarianceFit, type CovarianceParts } from "./covariance-fit.js";
 import { columnWarnings, requireRepresentable } from "./diagnostics.js";
 import { DenseForm } from "./forms/dense.js";
@@ -62,7 +62,11 @@ export function covariance(
   options: CovarianceOptions = {},
 ): CovarianceFit {
   checkOptions("covariance", covarianceOptions, options);
-  if (data instanceof Moments) return data.fit(options);
+  if (data instanceof Moments) {
+    if (options.weights || options.center === false)
+      throw invalidOption("weights and center: false need the rows, and not their moments.");
+    return data.fit(pickOptions(divisorOptions, options));
+  }
   const input = readMatrix(data, "The matrix");
   // Accumulating finds a missing entry by itself, which saves a pass over the data.
   const needsScreening = (options.missing ?? "error") !== "error" || input.rows < input.cols;

@@ -10,13 +10,17 @@ export function visitWarnings(
 ): Warning[] {
   const having = (count: number): number =>
     Array.from(observations).filter((own) => own === count).length;
+  return restatedForVisits(ofCurves, { empty: having(0), single: having(1) });
+}
+
+/** The same from the numbers of visits with no value, and with one. */
+export function restatedForVisits(
+  ofCurves: readonly Warning[],
+  { empty, single }: { readonly empty: number; readonly single: number },
+): Warning[] {
   const notes: [number, string, string][] = [
-    [
-      having(0),
-      "EMPTY_VISITS",
-      "without a value, and so predicted from the subject's other visits",
-    ],
-    [having(1), "SINGLE_OBSERVATIONS", "with one observation"],
+    [empty, "EMPTY_VISITS", "without a value, and so predicted from the subject's other visits"],
+    [single, "SINGLE_OBSERVATIONS", "with one observation"],
   ];
   return [
     ...ofCurves.filter(({ code }) => code !== "EMPTY_SUBJECTS" && code !== "SINGLE_OBSERVATIONS"),

@@ -21,6 +21,7 @@ export type {
 } from "./longitudinal-inference/options.js";
 export type { ScoreVariances } from "./longitudinal-inference/parts.js";
 export { mfpca } from "./mfpca/mfpca.js";
+export { MfpcaMoments } from "./mfpca/mfpca-moments.js";
 export type { MfpcaOptions } from "./mfpca/options.js";
 export { MultilevelFit, type MultilevelScores } from "./multilevel-fit.js";
 export type { LevelPrediction, MultilevelPrediction, Visits } from "./prediction.js";

@@ -18,6 +18,7 @@ import { counted, formatNumber, formatPercent, listed, show } from "../data/text
 import { componentTable } from "../functional/components.js";
 import { designOfGaps } from "../functional/face/gaps.js";
 import { type PredictOptions, predictOptions, reconstruct } from "../functional/prediction.js";
+import { NO_SCORES, type Totals } from "../functional/shards/totals.js";
 import { checkRange, predictionTimes } from "../functional/time-range.js";
 import { Level, type LevelParts } from "./level.js";
 import { type Means, subtractMeans } from "./means.js";
@@ -42,6 +43,8 @@ export interface MultilevelParts extends FitParts, Means, Levels<LevelParts> {
   readonly iterations?: number;
   readonly converged?: boolean;
   readonly reason?: string;
+  /** For a fit on shards, which has no subjects of its own. */
+  readonly totals?: Totals;
 }
 
 export interface MultilevelScores extends Levels<Matrix> {
@@ -181,7 +184,7 @@ export class MultilevelFit extends Fit {
     return {
       reason, grid, weights, mean, visitLabels, visitShifts, noiseVariance, between, within,
       iterations: this.iterations, converged: this.converged,
-      ids, visitOffsets, labels, design: this.parts.design,
+      ids, visitOffsets, labels, design: this.parts.design, totals: this.parts.totals,
     };
   }
 
@@ -193,11 +196,14 @@ export class MultilevelFit extends Fit {
       `${name} subjects`,
       ...componentTable(this[name].eigenvalues, this[name].explained),
     ]);
+    const { totals } = this.parts;
+    const { subjects = ids.length, curves = visits.id.length } = totals ?? {};
     return [
-      `${counted(ids.length, "subject")}, ${counted(visits.id.length, "visit")}, times ${span}`,
+      `${counted(subjects, "subject")}, ${counted(curves, "visit")}, times ${span}`,
       `noise variance: ${formatNumber(this.noiseVariance)}`,
       `share between subjects: ${formatPercent(this.betweenShare)}`,
       ...(this.reason ? [this.reason] : []),
+      ...(totals ? [NO_SCORES] : []),
       ...tables,
     ];
   }
@@ -214,7 +220,9 @@ export class MultilevelFit extends Fit {
 
   private check({ curves, labels }: NestedCurves): Warning[] {
     const warnings = checkRange(this.grid, curves);
-    const known = new Set(this.visitLabels.length > 0 ? this.visits.visit : labels);
+    const known = new Set(
+      this.visitLabels.length > 0 ? [...this.visitLabels, ...this.visits.visit] : labels,
+    );
     const unknown = [...new Set(labels)].filter((label) => !known.has(label));
     if (unknown.length === 0) return warnings;
     const message = `The fit saw no visit labelled ${listed(unknown.map(show))}, so the overall mean serves.`;

@@ -1,9 +1,11 @@
 // Reads a saved multilevel fit.
+
 import { readFitParts } from "../data/fit.js";
 import type { Nesting } from "../data/nested.js";
 import type { Saved } from "../data/saved.js";
 import { readGaps } from "../functional/face/gaps.js";
 import { readDesign } from "../functional/read-fit.js";
+import { readTotals } from "../functional/shards/totals.js";
 import type { LevelParts } from "./level.js";
 import { MultilevelFit, type MultilevelParts } from "./multilevel-fit.js";
 
@@ -26,6 +28,7 @@ export function readMultilevelParts(saved: Saved): MultilevelParts {
     between: readLevel(saved.field("between"), grid.length, nesting.ids.length),
     within: readLevel(saved.field("within"), grid.length, visits),
     nesting,
+    totals: readTotals(saved),
     design: gaps ? { gaps: readGaps(gaps, visits, grid.length) } : readDesign(design, visits),
     iterations: saved.field("iterations").count(),
     converged: saved.field("converged").boolean(),

@@ -44,7 +44,7 @@ export function curveSketches(fit: FpcaFit, setting: Setting): Sketch[] {
     meanSketch(fit, curves, setting),
     shapes,
     modes,
-    fitted,
+    ...(fit.ids.length > 0 ? [fitted] : []),
     ...rest,
     ...designSketches(curves, setting),
   ];
@@ -84,8 +84,8 @@ function visitSketches(
   setting: Setting,
 ): Sketch[] {
   const fitted = sketch("fitted", "Fitted curves", () => fittedVisits(fit, nested, setting));
-  if (fit.visitLabels.length === 0) return [fitted];
-  return [sketch("visit-shifts", "Visit shifts", () => visitShifts(fit, setting)), fitted];
+  const shifts = sketch("visit-shifts", "Visit shifts", () => visitShifts(fit, setting));
+  return [...(fit.visitLabels.length > 0 ? [shifts] : []), ...(fit.ids.length > 0 ? [fitted] : [])];
 }
 
 function visitShifts(fit: MultilevelFit, { time, value, size, onAxis }: Setting): Drawing {
@@ -136,7 +136,9 @@ function componentSketches(
     ),
     sketch("modes", "Modes of variation", () => modesOfVariation(centre, level, setting)),
     sketch("scree", "Variance explained", () => scree(explained, size)),
-    ...(scores ? [sketch("scores", "Scores", () => scorePlot(scores, explained, ids, size))] : []),
+    ...(scores?.rows
+      ? [sketch("scores", "Scores", () => scorePlot(scores, explained, ids, size))]
+      : []),
     sketch("covariance", "Covariance", () => surface(centre, level, "Covariance", setting)),
     sketch("correlation", "Correlation", () => surface(centre, level, "Correlation", setting)),
   ];

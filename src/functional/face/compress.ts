@@ -44,7 +44,6 @@ export class Compressor {
    * first value, and NaN until then; the unit is 0 until a value is not.
    */
   private readonly origin: Float64Array;
-  private unit = 0;
   private unseen: number[];
   private sums: Float64Array;
   private squares = 0;
@@ -54,6 +53,8 @@ export class Compressor {
     readonly grid: Float64Array,
     /** The input's columns in time order, unless they already are. */
     private readonly order?: readonly number[],
+    /** Given when the sums have to be in the unit of other curves. */
+    public unit = 0,
   ) {
     this.counts = new Float64Array(grid.length);
     this.sums = new Float64Array(grid.length);

@@ -1,5 +1,6 @@
 // Best linear predictions from Bᵀy alone. A curve is y = BΨu + σe with u and e standard normal, so
 // given its observed points u has precision I + ΨᵀBₒᵀBₒΨ/σ², where BₒᵀBₒ is BᵀB less the gaps' part.
+
 import type { Block } from "../../../bindings/block.js";
 import {
   addToDiagonal,
@@ -18,8 +19,15 @@ import { multiplyCyclicBand } from "../../../bindings/spline-gaps.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { CovariaError } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
+import type { Over } from "../shards/sums.js";
 import type { CompressedCurves } from "./compress.js";
-import { type FaceModel, type GridSmoother, LEAST_SPARE, NOISE_FLOOR } from "./sandwich.js";
+import {
+  type CurveSums,
+  type FaceModel,
+  type GridSmoother,
+  LEAST_SPARE,
+  NOISE_FLOOR,
+} from "./sandwich.js";
 
 export interface Prior {
   /** Ψ/σ, size × components. */
@@ -110,13 +118,29 @@ const FREE_RIDGE = 1e-8;
  */
 export function observedNoise(
   smoother: GridSmoother,
-  curves: CompressedCurves,
+  over: Over<CompressedCurves>,
+  {
+    observedSquares,
+    observations,
+    count,
+  }: Pick<CurveSums, "observedSquares" | "observations" | "count">,
   lambda: number,
 ): number | undefined {
+  // With fewer points, a smaller λ smooths as much.
+  const filled = observations / (count * smoother.points);
+  const { residuals, spare } = over((curves) => splineResiduals(smoother, curves, filled * lambda));
+  const floor = (NOISE_FLOOR * observedSquares) / observations;
+  return spare > LEAST_SPARE * observations ? Math.max(residuals / spare, floor) : undefined;
+}
+
+/** The sum of the squared residuals, and their degrees of freedom. */
+function splineResiduals(
+  smoother: GridSmoother,
+  curves: CompressedCurves,
+  lambda: number,
+): { residuals: number; spare: number } {
   return withWorkspace((workspace) => {
-    // With fewer points, a smaller λ smooths as much.
-    const filled = curves.observations / (curves.count * smoother.points);
-    const ratios = smoother.roughness.map((s) => 1 / (filled * lambda * s + FREE_RIDGE));
+    const ratios = smoother.roughness.map((s) => 1 / (lambda * s + FREE_RIDGE));
     const prior = priorOf(workspace, smoother, smoother.transform, ratios);
     const pulls = product(workspace, curves.projections, prior.loadings);
     let [residuals, spare] = [curves.squares, curves.observations];
@@ -135,9 +159,6 @@ export function observedNoise(
       clear(pulls.row(row));
     }
     explain(pulls, curves.count - curves.incomplete.length);
-    const floor = (NOISE_FLOOR * curves.squares) / curves.observations;
-    return spare > LEAST_SPARE * curves.observations
-      ? Math.max(residuals / spare, floor)
-      : undefined;
+    return { residuals, spare };
   });
 }

@@ -1,23 +1,17 @@
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { extent, isRecord } from "../../data/arrays.js";
+import { isRecord } from "../../data/arrays.js";
 import type { CurvesInput } from "../../data/curves.js";
 import { invalidInput } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import { checkOptions } from "../../data/options.js";
 import type { TimesInput } from "../../data/times.js";
-import { requireRepresentable } from "../../matrix/diagnostics.js";
-import { basisFor } from "../../smoothing/spline/basis.js";
-import { searchInUnits } from "../../smoothing/spline/pooled.js";
-import { chooseComponents } from "../components.js";
-import { componentsOnGrid, quadratureFor } from "../spline-fit.js";
 import { Compressor } from "./compress.js";
 import { faceScores } from "./conditional.js";
-import { gapWarnings, modelWarnings, requireCurves } from "./diagnostics.js";
+import { countGaps, gapWarnings, requireCurves } from "./diagnostics.js";
 import { FaceFit } from "./face-fit.js";
-import { fitThroughGaps } from "./imputation.js";
-import { smoothMean } from "./mean.js";
-import { conventionsOf, type FaceOptions, faceOptions } from "./options.js";
-import { gridSmoother } from "./sandwich.js";
+import { Completion } from "./imputation.js";
+import { type FaceOptions, faceOptions } from "./options.js";
+import { estimatePopulation, faceBasis, settle } from "./population.js";
 import {
   type BatchedCurves,
   type CurveBatch,
@@ -81,8 +75,7 @@ function addBatch(
 ): Compressor {
   const start = (): Compressor => {
     const { grid, order } = readGrid(t, batch.cols);
-    const basis = basisFor(extent(grid), options, conventionsOf(options).intervals(grid.length));
-    return new Compressor(basis, grid, order);
+    return new Compressor(faceBasis(grid, options), grid, order);
   };
   const compressor = started ?? start();
   compressor.add(batch);
@@ -95,59 +88,36 @@ function fitCompressed(
   inputWarnings: readonly Warning[],
 ): FaceFit {
   if (!compressor) throw invalidInput("There are no observations: batches is empty.");
-  requireCurves(compressor);
   const { basis, grid, ids, gaps, counts } = compressor;
-  const conventions = conventionsOf(options);
-  const weights = conventions.unitWeights ? grid.map(() => 1) : quadratureFor(basis, grid);
-
-  // 1. The mean, from the column means.
-  const means = compressor.columnMeans();
-  const smoothed =
-    options.center === false
-      ? undefined
-      : smoothMean(basis, grid, means, conventions.weighsMeans ? counts : counts.map(Math.sign));
-  const mean = smoothed?.mean ?? new Float64Array(grid.length);
+  const gapCounts = countGaps(grid, gaps);
+  requireCurves(compressor, gapCounts, compressor.varies());
 
   return withWorkspace((workspace) => {
+    // 1. The mean, from the column means, and the smoother.
+    const setting = settle(
+      workspace,
+      basis,
+      { grid, counts, means: compressor.columnMeans() },
+      options,
+    );
     // 2. The curves as Bᵀ(y − μ).
-    const curves = compressor.centre(workspace, mean);
-    // 3. The coordinates in which the smoother S is diagonal.
-    const smoother = gridSmoother(workspace, basis, { grid, weights }, options);
-    // 4. λ by pooled GCV, the eigenpairs of SK̂S, and σ²; again and again, if there are gaps.
-    const model = fitThroughGaps(smoother, curves, options, conventions);
-    const values = model.values.map((value) => value * curves.unit * curves.unit);
-    const noiseVariance = model.noiseVariance * curves.unit * curves.unit;
-    requireRepresentable(values[0]);
-    // 5. How many components to keep, and each curve's scores.
-    const { components, warnings } = chooseComponents(values, options);
-    const onGrid = componentsOnGrid(basis, { values, coefficients: model.coefficients }, grid);
-    const oriented = { ...model, coefficients: onGrid.splines.coefficients };
-
+    const curves = compressor.centre(workspace, setting.mean);
+    // 3. λ, the eigenpairs and σ²; again and again, if there are gaps.
+    const completion = new Completion(workspace, setting.smoother, curves);
+    const { parts, model } = estimatePopulation(
+      setting,
+      (sum) => sum(completion),
+      curves.unit,
+      options,
+    );
+    // 4. Each curve's scores.
     return new FaceFit({
-      method: "face",
-      grid,
-      weights,
-      mean,
-      ...onGrid,
-      noiseVariance,
-      scoreSettings: { scoring: "conditional" },
+      ...parts,
       ids,
-      scores: faceScores(smoother, curves, oriented, components.value),
+      scores: faceScores(setting.smoother, curves, model, parts.tuning.components.value),
       design: { offsets: new Int32Array(ids.length + 1), t: new Float64Array() },
       gaps,
-      iterations: model.iterations,
-      converged: model.converged,
-      tuning: {
-        ...(smoothed && { meanLambda: smoothed.lambda }),
-        lambda: searchInUnits(model.lambda, curves.unit),
-        components,
-      },
-      warnings: [
-        ...inputWarnings,
-        ...gapWarnings(compressor),
-        ...modelWarnings(model),
-        ...warnings,
-      ],
+      warnings: [...inputWarnings, ...gapWarnings(compressor, gapCounts), ...parts.warnings],
     });
   });
 }

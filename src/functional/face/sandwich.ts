@@ -96,6 +96,19 @@ export interface CurveSums {
   readonly count: number;
 }
 
+/** The same outside the workspace, where those of several shards can be added. */
+export interface PlainSums extends Omit<CurveSums, "scatter" | "uncertainty"> {
+  readonly scatter: Float64Array;
+  readonly uncertainty?: Float64Array;
+}
+
+export function uploadSums(workspace: Workspace, sums: PlainSums): CurveSums {
+  const size = Math.sqrt(sums.scatter.length);
+  const upload = (values: Float64Array): Block => workspace.matrix(size, size).set(values);
+  const { scatter, uncertainty } = sums;
+  return { ...sums, scatter: upload(scatter), uncertainty: uncertainty && upload(uncertainty) };
+}
+
 export interface FaceModel extends SplineEigensystem {
   readonly lambda: Tuned;
   readonly noiseVariance: number;

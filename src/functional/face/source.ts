@@ -58,6 +58,12 @@ export function readGridSource(input: CurvesInput | BatchedCurves): GridSource {
     : { t: times, batches: [rows], warnings: [] };
 }
 
+/** A shard is one batch already. */
+export function refuseBatches<Data>(data: Data): Data {
+  if (!isRecord(data) || data.batches === undefined) return data;
+  throw invalidInput("A shard cannot be batches. Add each batch as a shard of its own.");
+}
+
 function* readBatches(batches: unknown): Generator<Rows> {
   if (typeof batches !== "object" || batches === null || !(Symbol.iterator in batches)) {
     throw invalidInput(`batches must be an iterable of matrices, but it is ${show(batches)}.`);

@@ -38,6 +38,9 @@ interface Choice {
   scoreFactor(): number;
 }
 
+/** The default bandwidths, as shares of the range. */
+export const DEFAULT_SHARES = { mean: 0.05, covariance: 0.1 };
+
 /** The number of subjects at which `"auto"` trusts cross-validation as much as the default. */
 const EVEN_TRUST = 100;
 
@@ -49,7 +52,7 @@ export function chooseMeanBandwidth(
   const { conventions, kernel } = plan;
   return choose(curves, plan, {
     name: "mean",
-    byDefault: 0.05 * observations.span,
+    byDefault: DEFAULT_SHARES.mean * observations.span,
     candidates: () => conventions.meanCandidates(kernel, observations),
     gcv: () => lineGcv(observations, kernel),
     cv: (folds) => lineCv(observations, folds),
@@ -67,7 +70,7 @@ export function chooseSurfaceBandwidth(
   const wholeGrid = conventions.strictGcv;
   return choose(curves, plan, {
     name: "covariance",
-    byDefault: 0.1 * residuals.span,
+    byDefault: DEFAULT_SHARES.covariance * residuals.span,
     candidates: () => conventions.surfaceCandidates(kernel, residuals),
     gcv: () =>
       surfaceGcv(residuals, kernel, grid, {
@@ -85,15 +88,37 @@ export function usesFolds(rule: number | BandwidthRule | undefined): boolean {
   return rule === "cv" || rule === "auto";
 }
 
+export function fixedBandwidth(value: number | undefined, byDefault: number): ChosenBandwidth {
+  return { tuned: value ? given(value) : { value: byDefault, rule: "default" }, warnings: [] };
+}
+
+/** The choice among candidates that have been scored already. */
+export function lowestGcv(
+  name: Choice["name"],
+  candidates: Float64Array,
+  scores: Float64Array,
+  scoreFactor: number,
+): ChosenBandwidth {
+  const searched = selectBandwidth("gcv", candidates, (h) => scores[candidates.indexOf(h)]);
+  return reported(name, searched, scoreFactor, searched.value);
+}
+
+function reported(
+  name: string,
+  searched: Searched,
+  factor: number,
+  value: number,
+): ChosenBandwidth {
+  return {
+    tuned: { ...withScaledScores(searched, factor), value },
+    warnings: boundaryWarnings(`the ${name}'s bandwidth`, searched),
+  };
+}
+
 function choose(curves: Curves, plan: Plan, choice: Choice): ChosenBandwidth {
   const { conventions, kernel, options } = plan;
   const rule = plan.bandwidths[choice.name];
-  if (typeof rule !== "string") {
-    return {
-      tuned: rule ? given(rule) : { value: choice.byDefault, rule: "default" },
-      warnings: [],
-    };
-  }
+  if (typeof rule !== "string") return fixedBandwidth(rule, choice.byDefault);
   const { bandwidths, minimal } = choice.candidates();
   const searched = withWorkspace((scope) => {
     const criterion = usesFolds(rule)
@@ -112,10 +137,7 @@ function choose(curves: Curves, plan: Plan, choice: Choice): ChosenBandwidth {
     const anchor = choice.byDefault / KERNELS[kernel].spread;
     value = anchor * (value / anchor) ** (curves.ids.length / (curves.ids.length + EVEN_TRUST));
   }
-  return {
-    tuned: { ...withScaledScores(searched, choice.scoreFactor()), value },
-    warnings: boundaryWarnings(`the ${choice.name}'s bandwidth`, searched),
-  };
+  return reported(choice.name, searched, choice.scoreFactor(), value);
 }
 
 function smallestWorkable({ value, search }: Searched, minimal: number | undefined): number {

@@ -10,7 +10,7 @@ import { raisedNoise } from "../residuals.js";
 import type { ScoreModel } from "../scores.js";
 import type { Plan } from "./plan.js";
 import { sampleMoments } from "./sample-moments.js";
-import { smoothedMoments } from "./smoothed-moments.js";
+import { type CurveMoments, smoothedMoments } from "./smoothed-moments.js";
 
 export interface PaceModel extends ScoreModel {
   /** The covariance before its negative eigenvalues were dropped. */
@@ -20,8 +20,11 @@ export interface PaceModel extends ScoreModel {
 }
 
 export function estimateModel(curves: Curves, plan: Plan): PaceModel {
+  return modelOfMoments((plan.smooth ? smoothedMoments : sampleMoments)(curves, plan), plan);
+}
+
+export function modelOfMoments(moments: CurveMoments, plan: Plan): PaceModel {
   const { conventions, grid, scoring, options } = plan;
-  const moments = plan.smooth ? smoothedMoments(curves, plan) : sampleMoments(curves, plan);
   const { mean, surface } = moments;
   const floor = options.noiseVariance
     ? undefined

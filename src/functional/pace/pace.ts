@@ -9,7 +9,7 @@ import { FpcaFit, type FpcaParts } from "../fpca-fit.js";
 import { readFpcaParts } from "../read-fit.js";
 import { solveScores } from "../scores.js";
 import { usesFolds } from "./bandwidths.js";
-import { estimateModel } from "./model.js";
+import { estimateModel, type PaceModel } from "./model.js";
 import { type PaceOptions, paceOptions } from "./options.js";
 import { type Plan, planPace } from "./plan.js";
 import { chooseRho } from "./rho.js";
@@ -38,7 +38,6 @@ export function pace(data: CurvesInput, options: PaceOptions = {}): PaceFit {
 /** `pace` on checked input, for the methods that build on it. */
 export function paceParts(given: Curves, options: PaceOptions): PaceParts {
   const { curves, plan } = planPace(given, options);
-  const { conventions, grid, scoring } = plan;
 
   // 1–4. The mean, the covariance, the noise variance and the eigenpairs.
   const model = estimateModel(curves, plan);
@@ -49,6 +48,28 @@ export function paceParts(given: Curves, options: PaceOptions): PaceParts {
   const noiseVariance = rho?.value ?? model.noiseVariance;
   const { scores } = solveScores({ ...model, noiseVariance }, curves, components.value);
 
+  return {
+    ...populationParts(model, plan, rho?.value),
+    ids: curves.ids,
+    scores,
+    design: { offsets: curves.offsets, t: curves.t },
+    tuning: { ...model.tuning, components, ...(rho && { rho }) },
+    warnings: [
+      ...designWarnings(given),
+      ...coverageWarnings(curves),
+      ...planWarnings(plan, curves !== given),
+      ...model.warnings,
+      ...warnings,
+    ],
+  };
+}
+
+/** What a fit holds besides its subjects and its diagnostics. */
+export function populationParts(
+  model: PaceModel,
+  { conventions, grid, scoring }: Plan,
+  rho?: number,
+): Omit<PaceParts, "ids" | "scores" | "design" | "tuning" | "warnings"> {
   return {
     method: "pace",
     grid,
@@ -62,20 +83,9 @@ export function paceParts(given: Curves, options: PaceOptions): PaceParts {
     scoreSettings: {
       scoring,
       mean: model.mean,
-      noiseVariance: rho?.value,
+      noiseVariance: rho,
       margin: conventions.margin,
     },
-    ids: curves.ids,
-    scores,
-    design: { offsets: curves.offsets, t: curves.t },
-    tuning: { ...model.tuning, components, ...(rho && { rho }) },
-    warnings: [
-      ...designWarnings(given),
-      ...coverageWarnings(curves),
-      ...planWarnings(plan, curves !== given),
-      ...model.warnings,
-      ...warnings,
-    ],
   };
 }
 

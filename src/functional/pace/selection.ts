@@ -5,7 +5,7 @@ import type { Tuned } from "../../data/fit.js";
 import { complement, foldsOfSubjects } from "../../numeric/folds.js";
 import { searchGrid } from "../../numeric/search.js";
 import { type ComponentChoice, chooseComponents, leadingPairs } from "../components.js";
-import { modelCriteria } from "../scores.js";
+import { type ModelCriteria, modelCriteria } from "../scores.js";
 import { estimateModel, type PaceModel } from "./model.js";
 import type { Plan } from "./plan.js";
 
@@ -16,12 +16,17 @@ export function selectComponents(curves: Curves, model: PaceModel, plan: Plan): 
   }
   if (components === "cv")
     return { components: lowest("cv", heldOutErrors(curves, model, plan)), warnings: [] };
-  const penalty = components === "aic" ? 2 : Math.log(curves.ids.length);
-  const tuned =
-    plan.conventions.criterion === "residual"
-      ? lowest(components, residualCriterion(curves, model, penalty))
-      : lowest(components, marginalCriterion(curves, model, penalty, explained));
-  return { components: tuned, warnings: [] };
+  const subjects = curves.ids.length;
+  if (plan.conventions.criterion === "residual") {
+    const counts = { subjects, observations: curves.t.length };
+    return byResiduals(components, modelCriteria(model, curves), model, counts);
+  }
+  const scores = marginalCriterion(curves, model, penaltyOf(components, subjects), explained);
+  return { components: lowest(components, scores), warnings: [] };
+}
+
+function penaltyOf(rule: "aic" | "bic", subjects: number): number {
+  return rule === "aic" ? 2 : Math.log(subjects);
 }
 
 /** `scores[k]` belongs to k + 1 components. */
@@ -34,11 +39,16 @@ function lowest(rule: string, scores: ArrayLike<number>): Tuned {
 }
 
 /** Σᵢ {‖rᵢ − Φᵢξᵢ‖²/(2σ²) + (nᵢ/2)·log 2πσ²} + K·penalty/2: with a penalty of 2, the paper's (35). */
-function residualCriterion(curves: Curves, model: PaceModel, penalty: number): Float64Array {
-  const constant = curves.t.length * Math.log(2 * Math.PI * model.noiseVariance);
-  return modelCriteria(model, curves).residualErrors.map(
-    (error, k) => (error + constant + penalty * (k + 1)) / 2,
-  );
+export function byResiduals(
+  rule: "aic" | "bic",
+  { residualErrors }: ModelCriteria,
+  { noiseVariance }: PaceModel,
+  { subjects, observations }: { readonly subjects: number; readonly observations: number },
+): ComponentChoice {
+  const constant = observations * Math.log(2 * Math.PI * noiseVariance);
+  const penalty = penaltyOf(rule, subjects);
+  const scores = residualErrors.map((error, k) => (error + constant + penalty * (k + 1)) / 2);
+  return { components: lowest(rule, scores), warnings: [] };
 }
 
 /** The deviance of the rank-K model plus K·penalty, up to its first rise or the share explained. */

@@ -43,9 +43,7 @@ export function smoothedMoments(curves: Curves, plan: Plan): CurveMoments {
     // 1. The mean. From here on the values are residuals.
     const meanBandwidth = chooseMeanBandwidth(observations, curves, plan);
     const mean = removeMean(observations, meanBandwidth.tuned.value, plan);
-    if (largestEntry(observations.y) < NO_VARIATION) {
-      throw insufficientData("The values do not vary about their mean, so the covariance is zero.");
-    }
+    requireVariation(largestEntry(observations.y));
     const residuals = { ...observations, unit: observations.unit * normalize(observations.y) };
     const square = residuals.unit ** 2;
     requireRepresentable(square);
@@ -80,6 +78,21 @@ export function smoothedMoments(curves: Curves, plan: Plan): CurveMoments {
   });
 }
 
+/** Given the largest residual, in the values' unit. */
+export function requireVariation(largest: number): void {
+  if (largest < NO_VARIATION)
+    throw insufficientData("The values do not vary about their mean, so the covariance is zero.");
+}
+
+export function noiseNodesOf(
+  { origin, span }: Observations,
+  { conventions, grid }: Pick<Plan, "conventions" | "grid">,
+): Float64Array {
+  const nodes = conventions.noiseNodes(grid, origin, span);
+  if (nodes.length >= 2) return nodes;
+  throw invalidOption("grid needs at least 2 points in the middle half of the range.");
+}
+
 /** Subtracts the smoothed mean from the values, in place, and returns it as a table. */
 export function removeMean(
   observations: Observations,
@@ -108,10 +121,8 @@ export function noiseFromRidge(
   bandwidth: number,
   { conventions, kernel, grid }: Pick<Plan, "conventions" | "kernel" | "grid">,
 ): { variance: number; warnings: Warning[] } {
-  const { origin, span, curves, y } = residuals;
-  const nodes = conventions.noiseNodes(grid, origin, span);
-  if (nodes.length < 2)
-    throw invalidOption("grid needs at least 2 points in the middle half of the range.");
+  const { span, curves, y } = residuals;
+  const nodes = noiseNodesOf(residuals, { conventions, grid });
   const total = withWorkspace((scope) => {
     const squares = poolByTime(scope, residuals, curves, residuals, { y });
     const smoother = conventions.smoother(kernel, bandwidth, 1);

@@ -17,6 +17,7 @@ import type { VisitWeights } from "./weights.js";
 
 /** The visits less their means, in multiples of the survey's unit, with 0 in their gaps. */
 export interface CompressedVisits {
+  readonly grid: Float64Array;
   readonly visitOffsets: Int32Array;
   readonly weights: VisitWeights;
   /** The values that are not missing. */
@@ -101,6 +102,7 @@ export function compressVisits(
     list.length > 0 ? sumGaps(workspace, design, list, zeros, unused) : undefined,
   );
   return {
+    grid,
     visitOffsets: nesting.visitOffsets,
     weights,
     observations: sum(observations),

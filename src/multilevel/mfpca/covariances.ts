@@ -1,4 +1,5 @@
 // Steps 3 to 5: FACE on the visits, FACE on their deviations from the subject's mean, and the difference.
+
 import type { Block } from "../../../bindings/block.js";
 import { copy, copyInto, rowDots, scaleRows } from "../../../bindings/entries.js";
 import { centreWithinSubjects } from "../../../bindings/multilevel.js";
@@ -10,16 +11,20 @@ import { countPositive } from "../../functional/components.js";
 import {
   eigenOfSmoothed,
   type GridSmoother,
+  type PlainSums,
   type SmoothedScatter,
   smoothScatter,
+  uploadSums,
   withoutNoise,
 } from "../../functional/face/sandwich.js";
+import type { Over } from "../../functional/shards/sums.js";
 import { positivePairs } from "../../functional/spline-fit.js";
 import type { SplineEigensystem } from "../../smoothing/spline/surface.js";
 import type { Levels } from "../scores.js";
 import type { CompressedVisits } from "./compress.js";
 import type { MfpcaOptions, NestedConventions } from "./options.js";
 import { lambdaByRisk } from "./risk.js";
+import type { VisitCounts } from "./survey.js";
 
 /** One of something for each of the two covariances that are smoothed. */
 export interface Parts<T> {
@@ -33,9 +38,17 @@ export interface Completed extends Pick<CompressedVisits, "projections" | "squar
   readonly uncertainty?: Parts<Block>;
 }
 
+/** Some subjects' visits: all of them, or one shard. */
 export interface Problem {
   readonly smoother: GridSmoother;
   readonly visits: CompressedVisits;
+}
+
+/** All the subjects, wherever they are. */
+export interface Population {
+  readonly smoother: GridSmoother;
+  readonly over: Over<CompressedVisits>;
+  readonly counts: VisitCounts;
   readonly options: MfpcaOptions;
   readonly conventions: NestedConventions;
 }
@@ -48,32 +61,52 @@ export interface Tuner {
   readonly settled?: Parts<Tuned>;
 }
 
-export function smoothParts(
+/** The weighted sums behind both covariances. Only choosing its λ needs the squares of `within`. */
+export function partSums(
   problem: Problem,
   completed: Completed,
+  isTuning: boolean,
+): Parts<PlainSums> {
+  const { weights, visitOffsets, observations } = problem.visits;
+  const counts = {
+    observedSquares: sum(problem.visits.squares),
+    observations,
+    count: weights.count,
+  };
+  return withWorkspace((scope) => {
+    const rows = scaleRows(copy(scope, completed.projections), weights.total.map(Math.sqrt));
+    const sumsOf = (part: keyof Parts<unknown>, squares: number): PlainSums => ({
+      ...counts,
+      scatter: symmetricProduct(scope, rows.T, rows).toArray(),
+      squares,
+      uncertainty: completed.uncertainty?.[part].toArray(),
+    });
+    const total = sumsOf("total", dot(weights.total, completed.squares));
+    centreWithinSubjects(
+      copyInto(rows, completed.projections),
+      visitOffsets,
+      weights.within.map(Math.sqrt),
+    );
+    return { total, within: sumsOf("within", isTuning ? withinSquares(problem, completed) : 0) };
+  });
+}
+
+export function smoothParts(
+  { smoother, counts, options, conventions }: Population,
+  parts: Parts<PlainSums>,
   { noiseVariance, settled }: Tuner = {},
 ): Parts<SmoothedScatter> {
-  const { smoother, visits, options, conventions } = problem;
-  const { weights, visitOffsets, observations } = visits;
   const { lambda, alpha = conventions.alpha } = options;
-  const counts = { observedSquares: sum(visits.squares), observations, count: weights.count };
   return withWorkspace((scope) => {
-    const smooth = (
-      part: keyof Parts<unknown>,
-      rows: Block,
-      squares: number,
-      chosen?: Tuned,
-    ): SmoothedScatter => {
-      const scatter = symmetricProduct(scope, rows.T, rows);
-      const sums = { ...counts, scatter, squares, uncertainty: completed.uncertainty?.[part] };
+    const smooth = (part: keyof Parts<unknown>, chosen?: Tuned): SmoothedScatter => {
+      const sums = uploadSums(scope, parts[part]);
       const at = (tuned: Tuned): SmoothedScatter =>
         smoothScatter(smoother, sums, {}, conventions.face, tuned);
       const rule = noiseVariance === undefined ? "gcv" : ruleFor(part, options, conventions);
       if (chosen || typeof rule === "number") return at(chosen ?? given(rule as number));
       const byGcv = smoothScatter(smoother, sums, { alpha }, conventions.face);
       if (rule === "gcv") return byGcv;
-      const independent =
-        part === "total" ? weights.count : sum(weights.siblings.map((j) => j && 1 - 1 / j));
+      const independent = counts.visits - (part === "total" ? 0 : counts.subjects);
       const byRisk = lambdaByRisk(
         smoother,
         at(given(0)).smoothed,
@@ -83,20 +116,11 @@ export function smoothParts(
       // Components that are smoother than single curves need could not reproduce those curves.
       return byRisk.value < byGcv.lambda.value ? at(byRisk) : byGcv;
     };
-    const rows = scaleRows(copy(scope, completed.projections), weights.total.map(Math.sqrt));
-    const total = smooth("total", rows, dot(weights.total, completed.squares), settled?.total);
-    centreWithinSubjects(
-      copyInto(rows, completed.projections),
-      visitOffsets,
-      weights.within.map(Math.sqrt),
-    );
+    const total = smooth("total", settled?.total);
     // The pass that only serves the noise variance needs no λ of its own here.
     const isShared = lambda === "shared" || noiseVariance === undefined;
     const chosen = isShared ? { value: total.lambda.value, rule: "shared" } : settled?.within;
-    return {
-      total,
-      within: smooth("within", rows, chosen ? 0 : withinSquares(problem, completed), chosen),
-    };
+    return { total, within: smooth("within", chosen) };
   });
 }
 

@@ -1,6 +1,7 @@
 // Step 9: gaps, by the EM algorithm under the two-level model. Predicting a visit from the total
 // covariance alone would shrink what it shares with the subject's other visits, and so move variance
 // from between subjects to within them. No pass reads the data.
+
 import type { Block } from "../../../bindings/block.js";
 import {
   addScaled,
@@ -15,18 +16,22 @@ import { multiplyCyclicBand } from "../../../bindings/spline-gaps.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { dot, sum } from "../../data/arrays.js";
 import { chooseComponents } from "../../functional/components.js";
+import { priorOf } from "../../functional/face/conditional.js";
+import { countGaps, type GapCounts } from "../../functional/face/diagnostics.js";
 
-import { startingPrior } from "../../functional/face/imputation.js";
-import type { SmoothedScatter } from "../../functional/face/sandwich.js";
+import { startingFilling } from "../../functional/face/imputation.js";
+import type { PlainSums, SmoothedScatter } from "../../functional/face/sandwich.js";
 import { eachLevel } from "../components.js";
 import {
   type Completed,
   levelPairs,
   type Parts,
+  type Population,
   type Problem,
+  partSums,
   smoothParts,
 } from "./covariances.js";
-import { incompleteVisits, residualNoise } from "./noise.js";
+import { residualNoise } from "./noise.js";
 import { type NestedPrior, nestedPrior, type SolvedChunk, solveChunks } from "./scores.js";
 
 export interface Imputed extends Parts<SmoothedScatter> {
@@ -41,22 +46,39 @@ const DEFAULT_ITERATIONS = 100;
 /** The relative change in both smoothed covariances at which the passes stop. */
 const TOLERANCE = 1e-3;
 
-export function fitThroughGaps(problem: Problem): Imputed {
-  const { smoother, visits, options, conventions } = problem;
-  if (incompleteVisits(visits).length === 0) {
-    const noiseVariance = residualNoise(problem, smoothParts(problem, visits).total);
-    return {
-      ...smoothParts(problem, visits, { noiseVariance }),
-      noiseVariance,
-      iterations: 0,
-      converged: true,
-    };
+export interface FirstSums extends Parts<PlainSums> {
+  readonly diagonal: Float64Array;
+  readonly gaps: GapCounts;
+}
+
+/** The first pass over the residuals. Any gaps are filled by each visit's own penalised spline. */
+export function firstSums({ smoother, over, counts }: Population): FirstSums {
+  return over((visits) =>
+    withWorkspace((scope) => {
+      const [problem, isComplete] = [{ smoother, visits }, counts.incomplete === 0];
+      const { coefficients, ratios } = startingFilling(smoother);
+      const prior = (): NestedPrior => ({
+        ...priorOf(scope, smoother, coefficients, ratios),
+        between: 0,
+      });
+      const sums = partSums(
+        problem,
+        isComplete ? visits : fillGaps(scope, problem, prior()),
+        isComplete,
+      );
+      return { ...sums, diagonal: visits.diagonal, gaps: countGaps(visits.grid, visits.gaps) };
+    }),
+  );
+}
+
+export function fitThroughGaps(population: Population, first: FirstSums): Imputed {
+  const { smoother, over, counts, options, conventions } = population;
+  let parts = smoothParts(population, first);
+  const noiseVariance = residualNoise(population, first.total, parts.total);
+  if (counts.incomplete === 0) {
+    parts = smoothParts(population, first, { noiseVariance });
+    return { ...parts, noiseVariance, iterations: 0, converged: true };
   }
-  let parts = withWorkspace((scope) => {
-    const prior = { loadings: startingPrior(scope, smoother).loadings, between: 0 };
-    return smoothParts(problem, fillGaps(scope, problem, prior));
-  });
-  const noiseVariance = residualNoise(problem, parts.total);
   const most = options.maxIterations ?? DEFAULT_ITERATIONS;
   let [iterations, converged, ranks] = [0, false, { between: 0, within: 0 }];
   for (; iterations < most && !converged; iterations++) {
@@ -77,13 +99,13 @@ export function fitThroughGaps(problem: Problem): Imputed {
     const settled = isTuning
       ? undefined
       : { total: before.total.lambda, within: before.within.lambda };
-    parts = withWorkspace((scope) =>
-      smoothParts(
-        problem,
-        fillGaps(scope, problem, nestedPrior(scope, pairs, ranks, noise), noise),
-        { noiseVariance, settled },
-      ),
+    const sums = over((visits) =>
+      withWorkspace((scope) => {
+        const [problem, prior] = [{ smoother, visits }, nestedPrior(scope, pairs, ranks, noise)];
+        return partSums(problem, fillGaps(scope, problem, prior, noise), isTuning);
+      }),
     );
+    parts = smoothParts(population, sums, { noiseVariance, settled });
     converged = hasSettled(before.total, parts.total) && hasSettled(before.within, parts.within);
   }
   return { ...parts, noiseVariance, iterations, converged };

@@ -6,18 +6,18 @@ import type { SplineBasis } from "../../smoothing/spline/basis.js";
 import { rareLabelWarnings } from "../diagnostics.js";
 import { type FittedMeans, shiftName, stackShifts } from "../means.js";
 import type { NestedConventions } from "./options.js";
-import type { Columns, Survey } from "./survey.js";
+import type { Columns, Overview } from "./survey.js";
 import { thinPlateSmoother } from "./thin-plate.js";
 
 /** A shift needs values at this many times. */
 const FEWEST_TIMES = 3;
 
 export function smoothMeans(
-  survey: Survey,
+  survey: Overview,
   basis: SplineBasis,
   conventions: NestedConventions,
 ): FittedMeans {
-  const { grid, origin, nesting, observations } = survey;
+  const { grid, origin } = survey;
   const isAdaptive = conventions.means === "adaptive";
   const smooth = isAdaptive
     ? (means: Float64Array, counts: Float64Array) => smoothMean(basis, grid, means, counts)
@@ -26,15 +26,11 @@ export function smoothMeans(
     sums.map((sum, g) => sum / counts[g]);
   const overall = smooth(meansOf(survey.overall), survey.overall.counts);
 
-  const curves = new Map<Id, number>();
-  nesting.labels.forEach((label, v) => {
-    curves.set(label, (curves.get(label) ?? 0) + Math.sign(observations[v]));
-  });
   const [shifts, rare] = [new Map<Id, Float64Array>(), [] as Id[]];
   const tuning: Record<string, Tuned> = { meanLambda: overall.lambda };
   for (const label of groupById([...survey.byLabel.keys()], "visit").ids) {
     const columns = survey.byLabel.get(label) as Columns;
-    const isAlone = curves.get(label) === 1;
+    const isAlone = columns.curves === 1;
     const isShort = columns.counts.filter(Boolean).length < FEWEST_TIMES;
     if (isAlone || isShort) rare.push(label);
     if (isShort || (isAlone && isAdaptive)) continue;

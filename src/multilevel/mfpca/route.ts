@@ -40,17 +40,27 @@ export function route(
   if (isDenseInput(data) && hasGrid(data as DenseNested)) {
     const whole = data as DenseNested;
     const dense = surveyed(sourceOfBatches({ t: whole.t, batches: [whole] }, true));
+    const { observations, visits } = dense.survey.counts;
     const obstacle = obstacleToFace(
       dense.survey.overall.counts.filter(Boolean).length,
-      dense.survey.observations,
+      observations / visits,
     );
     return obstacle ? { nested: readNested(whole), obstacle } : dense;
   }
   const nested = readNested(data as NestedInput);
+  const each = nested.curves.t.length / observationsOf(nested).filter(Boolean).length;
   const obstacle = nested.curves.weights
     ? "the observations have weights"
-    : obstacleToFace(distinctTimes(nested.curves).length, observationsOf(nested));
+    : obstacleToFace(distinctTimes(nested.curves).length, each);
   return obstacle ? { nested, obstacle } : surveyed(sourceOfCurves(nested));
+}
+
+/** The visits on their grid, however sparse they are. */
+export function sourceOnGrid(data: NestedInput): VisitSource {
+  const whole = data as DenseNested;
+  return isDenseInput(data) && hasGrid(whole)
+    ? sourceOfBatches({ t: whole.t, batches: [whole] }, true)
+    : sourceOfCurves(readNested(data));
 }
 
 /** Whether the columns are at three times or more, and no two at the same. */

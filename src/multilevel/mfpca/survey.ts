@@ -1,10 +1,12 @@
 // The first pass over the data: who was seen when, and the column means of each visit label.
+
 import type { Block } from "../../../bindings/block.js";
 import { addObserved, type ColumnSums } from "../../../bindings/multilevel.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { sum } from "../../data/arrays.js";
 import { invalidInput } from "../../data/errors.js";
 import { notFinite } from "../../data/matrix.js";
-import { type Nesting, nestRows } from "../../data/nested.js";
+import { countVisits, type Nesting, nestRows } from "../../data/nested.js";
 import type { Id } from "../../data/subjects.js";
 import { show } from "../../data/text.js";
 import { readGrid } from "../../functional/face/source.js";
@@ -15,16 +17,27 @@ import { RowBuffer, type VisitRows, type VisitSource } from "./source.js";
 export interface Columns {
   readonly sums: Float64Array;
   readonly counts: Float64Array;
+  /** The curves that have any value. */
+  readonly curves: number;
 }
 
-export interface Survey {
+/** Of the subjects and visits that have a value. Counts of several sets of subjects add. */
+export interface VisitCounts {
+  readonly subjects: number;
+  /** The subjects with two visits or more. */
+  readonly repeated: number;
+  readonly visits: number;
+  /** ΣJᵢ(Jᵢ − 1) */
+  readonly pairs: number;
+  /** The visits with a gap. */
+  readonly incomplete: number;
+  readonly observations: number;
+}
+
+/** What the survey says of all the visits together. */
+export interface Overview {
   readonly grid: Float64Array;
-  readonly order?: readonly number[];
-  readonly nesting: Nesting;
-  /** For each row of the input, the position of its visit. */
-  readonly visitOf: Int32Array;
-  /** For each visit, how many values it has. */
-  readonly observations: Float64Array;
+  readonly counts: VisitCounts;
   /** The first value. Sums count from it, so that no digit is spent on an offset. */
   readonly origin: number;
   /** A power of two near the values' spread. */
@@ -32,6 +45,15 @@ export interface Survey {
   readonly overall: Columns;
   /** Empty for a one-way model, and when there are too many labels. */
   readonly byLabel: ReadonlyMap<Id, Columns>;
+}
+
+export interface Survey extends Overview {
+  readonly order?: readonly number[];
+  readonly nesting: Nesting;
+  /** For each row of the input, the position of its visit. */
+  readonly visitOf: Int32Array;
+  /** For each visit, how many values it has. */
+  readonly observations: Float64Array;
 }
 
 /** More labels than this are names of single visits, such as dates, and have no means. */
@@ -47,6 +69,18 @@ export function surveyVisits(source: VisitSource, twoWay: boolean): Survey {
     // A pass without a batch has thrown.
     return (surveyor as Surveyor).finish();
   });
+}
+
+function countDesign(nesting: Nesting, observations: Float64Array, points: number): VisitCounts {
+  const visits = countVisits(nesting, (v) => observations[v] > 0);
+  return {
+    subjects: visits.filter((count) => count > 0).length,
+    repeated: visits.filter((count) => count > 1).length,
+    visits: sum(visits),
+    pairs: sum(visits.map((count) => count * (count - 1))),
+    incomplete: observations.filter((count) => count > 0 && count < points).length,
+    observations: sum(observations),
+  };
 }
 
 class Surveyor {
@@ -86,7 +120,17 @@ class Surveyor {
   finish(): Survey {
     const { rows, ...nesting } = nestRows(this.ids, this.labels, this.ids.length);
     const points = this.layout.grid.length;
-    const overall = { sums: new Float64Array(points), counts: new Float64Array(points) };
+    const observations = Float64Array.from(rows, (row) => points - this.missing[row]);
+    const totals = countDesign(nesting, observations, points);
+    const curves = new Map<Id | undefined, number>();
+    nesting.labels.forEach((label, v) => {
+      curves.set(label, (curves.get(label) ?? 0) + Math.sign(observations[v]));
+    });
+    const overall = {
+      sums: new Float64Array(points),
+      counts: new Float64Array(points),
+      curves: totals.visits,
+    };
     const byLabel = new Map<Id, Columns>();
     for (const [label, group] of this.groups) {
       const [sums, counts] = [group.sums.toArray(), group.counts.toArray()];
@@ -94,13 +138,22 @@ class Surveyor {
         overall.sums[g] += sums[g];
         overall.counts[g] += counts[g];
       }
-      if (!this.groups.has(undefined)) byLabel.set(label as Id, { sums, counts });
+      if (!this.groups.has(undefined))
+        byLabel.set(label as Id, { sums, counts, curves: curves.get(label) ?? 0 });
     }
     const visitOf = new Int32Array(rows.length);
     for (let v = 0; v < rows.length; v++) visitOf[rows[v]] = v;
-    const observations = Float64Array.from(rows, (row) => points - this.missing[row]);
     const scale = { origin: this.origin, unit: unitOf(this.largest.view()[0]) };
-    return { ...this.layout, ...scale, nesting, visitOf, observations, overall, byLabel };
+    return {
+      ...this.layout,
+      ...scale,
+      nesting,
+      visitOf,
+      observations,
+      overall,
+      byLabel,
+      counts: totals,
+    };
   }
 
   private groupOf(label: Id): ColumnSums {

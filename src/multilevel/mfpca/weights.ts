@@ -2,11 +2,11 @@
 import { sum } from "../../data/arrays.js";
 import { countVisits, subjectOfVisits } from "../../data/nested.js";
 import type { MfpcaOptions } from "./options.js";
-import type { Survey } from "./survey.js";
+import type { Survey, VisitCounts } from "./survey.js";
 
 /** Each list has an entry for each visit, which is 0 for one without a value. */
 export interface VisitWeights {
-  /** n: the visits that have a value. */
+  /** The visits that have a value. Over all shards they are n. */
   readonly count: number;
   /** Jᵢ: how many of them the visit's subject has. */
   readonly siblings: Float64Array;
@@ -19,18 +19,17 @@ export interface VisitWeights {
 /** The weights satisfy ΣJᵢwᵢ = 1 and ΣJᵢ(Jᵢ − 1)vᵢ = 1. */
 export function weighVisits(
   { nesting, observations }: Survey,
+  { visits: count, pairs, subjects, repeated }: VisitCounts,
   { weighting = "visit" }: MfpcaOptions,
 ): VisitWeights {
   const visits = countVisits(nesting, (v) => observations[v] > 0);
-  const [count, pairs] = [sum(visits), sum(visits.map((j) => j * (j - 1)))];
-  const [subjects, repeated] = [0, 1].map((least) => visits.filter((j) => j > least).length);
   const siblings = Float64Array.from(
     subjectOfVisits(nesting),
     (i, v) => observations[v] && visits[i],
   );
   const isByVisit = weighting === "visit";
   return {
-    count,
+    count: sum(visits),
     siblings,
     total: siblings.map((j) => j && (isByVisit ? 1 : count / (subjects * j))),
     within: siblings.map((j) =>

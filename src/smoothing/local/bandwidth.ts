@@ -58,10 +58,28 @@ export function lineGcv(observations: Observations, kernel: KernelName): Criteri
         smoother,
         times,
       );
-      const freedom = (span * KERNELS[kernel].peak) / smoother.bandwidth;
-      const error = subtractByTime(observations, curves, observations, fitted) / t.size;
-      return error / Math.max(0, 1 - freedom / t.size) ** 2;
+      const error = subtractByTime(observations, curves, observations, fitted);
+      return lineGcvScore(error, t.size, kernel, span / smoother.bandwidth);
     });
+}
+
+/** From the squared errors of `count` values, over a range of `windows` bandwidths. */
+export function lineGcvScore(
+  error: number,
+  count: number,
+  kernel: KernelName,
+  windows: number,
+): number {
+  return error / count / Math.max(0, 1 - (windows * KERNELS[kernel].peak) / count) ** 2;
+}
+
+export function surfaceGcvScore(
+  error: number,
+  pairs: number,
+  kernel: KernelName,
+  windows: number,
+): number {
+  return error / pairs / Math.max(0, 1 - (3 * (windows * KERNELS[kernel].peak) ** 2) / pairs) ** 2;
 }
 
 /** The mean squared error on each fold's curves, of the line fitted to the others. */
@@ -108,14 +126,13 @@ export function surfaceGcv(
       const problem = { left: axis, right: axis };
       const surface = solveSurface(scope, problem, surfaceMoments(scope, problem), smoother);
       if (wholeGrid && surface.view().includes(Number.NaN)) return Number.NaN;
-      const freedom = 3 * ((span * KERNELS[kernel].peak) / smoother.bandwidth) ** 2;
       const error = surfaceError(
         observations,
         observations.curves,
         uploadTimes(scope, observations, grid),
         surface,
       );
-      return error / pairs / Math.max(0, 1 - freedom / pairs) ** 2;
+      return surfaceGcvScore(error, pairs, kernel, span / smoother.bandwidth);
     });
 }
 

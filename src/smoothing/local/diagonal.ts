@@ -35,20 +35,23 @@ const ALONG: Polynomial = [
 ];
 
 /** The fit at each grid point, widening the windows that need it. */
-export function smoothRidge(axis: Axis, limits: Thresholds): Smoothed {
-  return fillByWidening(fitRidge(axis, limits), {
+export function smoothRidge(axis: Axis, limits: Thresholds, momentsOf = ridgeMoments): Smoothed {
+  const fit = (attempt: Axis): Float64Array =>
+    withWorkspace((scope) => {
+      const moments = scope.matrix(9, attempt.grid.length).set(momentsOf(attempt));
+      return solvePlanes(scope, moments, limits).toArray();
+    });
+  return fillByWidening(fit(axis), {
     subject: "covariance's diagonal",
     rangeInBandwidths: rangeInBandwidths(axis),
     refit: (positions, factor) =>
-      fitRidge(
-        { ...widened(axis, factor), grid: Float64Array.from(positions, (g) => axis.grid[g]) },
-        limits,
-      ),
+      fit({ ...widened(axis, factor), grid: Float64Array.from(positions, (g) => axis.grid[g]) }),
     place: (g) => `time ${formatNumber(axis.grid[g], 6)}`,
   });
 }
 
-function fitRidge(axis: Axis, limits: Thresholds): Float64Array {
+/** The nine moments that `solvePlanes` reads, at each grid point. They add over curves. */
+export function ridgeMoments(axis: Axis): Float64Array {
   const { window, grid } = axis;
   const [x, z] = [ACROSS_SQUARED, ALONG];
   const weight = times(kernelFactor(window, x), kernelFactor(window, times(z, z)));
@@ -64,7 +67,7 @@ function fitRidge(axis: Axis, limits: Thresholds): Float64Array {
       0,
     ),
   );
-  return withWorkspace((scope) => solvePlanes(scope, scope.matrixFrom(moments), limits).toArray());
+  return moments.data;
 }
 
 /** A Gaussian weight is the same in any axes, so it is a product over the pair's two members. */

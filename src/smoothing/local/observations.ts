@@ -25,12 +25,18 @@ export interface Observations extends CurvePoints, TimeIndex {
   readonly curves: Ranges;
 }
 
+/** The scales of all the data, in which shards of them are smoothed so that their sums add. */
+export interface Frame extends Pick<Observations, "origin" | "span" | "unit"> {
+  readonly typicalWeight: number;
+}
+
 /** The doubles that smoothing takes for each observation, at most. */
 const DOUBLES_PER_OBSERVATION = 11;
 
 export function uploadObservations(
   workspace: Workspace,
   curves: Pick<Curves, "offsets" | "t" | "y" | "weights">,
+  frame?: Frame,
 ): Observations {
   const count = curves.t.length;
   if (count === 0) throw insufficientData("Every value is missing.");
@@ -39,22 +45,24 @@ export function uploadObservations(
     `Smoothing ${count} observations`,
     "Fit a random share of the subjects, and predict the rest.",
   );
-  const [origin, last] = extent(curves.t);
+  const [first, last] = extent(curves.t);
+  const { origin = first, span = last - first } = frame ?? {};
   const t = workspace.vectorFrom(curves.t);
   const times = t.view();
   for (let j = 0; j < count; j++) times[j] -= origin;
 
   const y = workspace.vectorFrom(curves.y);
+  if (frame) scale(y, 1 / frame.unit);
   const offsets = workspace.indicesFrom(curves.offsets);
   return {
     t,
     y,
-    weights: curves.weights && typicallyOne(workspace, curves.weights),
+    weights: curves.weights && typicallyOne(workspace, curves.weights, frame),
     offsets,
     longest: longestCurve(curves),
     origin,
-    span: last - origin,
-    unit: normalize(y),
+    span,
+    unit: frame?.unit ?? normalize(y),
     curves: {
       starts: offsets.range(0, offsets.length - 1),
       ends: offsets.range(1, offsets.length),
@@ -64,7 +72,8 @@ export function uploadObservations(
 }
 
 /** Divides by the geometric mean, which a few huge weights do not make the rest vanish beside. */
-function typicallyOne(workspace: Workspace, weights: Float64Array): Block {
+function typicallyOne(workspace: Workspace, weights: Float64Array, frame?: Frame): Block {
+  if (frame) return scale(workspace.vectorFrom(weights), 1 / frame.typicalWeight);
   const logs = weights.filter((weight) => weight > 0).map(Math.log);
   if (logs.length === 0) throw insufficientData("Every weight is zero.");
   return scale(workspace.vectorFrom(weights), Math.exp(-sum(logs) / logs.length));

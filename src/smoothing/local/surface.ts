@@ -82,11 +82,16 @@ export function solveSurface(
 }
 
 /** The surface, row by row, widening the windows that need it. It is in the product of the units. */
-export function smoothPairs(subject: string, problem: PairProblem, limits: Thresholds): Smoothed {
+export function smoothPairs(
+  subject: string,
+  problem: PairProblem,
+  limits: Thresholds,
+  momentsOf = surfaceMoments,
+): Smoothed {
   const { left, right } = problem;
   const fit = (attempt: PairProblem): Float64Array =>
     withWorkspace((scope) =>
-      solveSurface(scope, attempt, surfaceMoments(scope, attempt), limits).toArray(),
+      solveSurface(scope, attempt, momentsOf(scope, attempt), limits).toArray(),
     );
   return fillByWidening(fit(problem), {
     subject,
