@@ -1,28 +1,11 @@
 // A damaged model is refused, or else it works: no trap, no hang, and no error but ours.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { autoregressiveRows, sparseCurves } from "../../bench/designs.js";
-import { sparseNested } from "../../bench/nested-designs.js";
 import { CovariaError, load } from "../../src/index.js";
 import { tidyTables } from "../../src/io/index.js";
-import { jointSample } from "../support/joint.js";
+import { inputShapes, samplesFor } from "./samples.js";
 import { methodsTaking } from "./suite.js";
 
-const SAMPLES = {
-  joint: (_, method) => [jointSample(method, { subjects: 25 })],
-  matrix: () => [autoregressiveRows(24, 4), autoregressiveRows(12, 14)],
-  curves: (design) => [sparseCurves({ subjects: 25, points: [3, 8], gridSize: 26, ...design })],
-  nested: (design) => [
-    sparseNested({
-      subjects: 12,
-      visits: 3,
-      points: 6,
-      gridSize: 16,
-      noiseDeviation: 0.5,
-      ...design,
-    }).data,
-  ],
-};
 const ODD = [
   undefined,
   null,
@@ -77,12 +60,10 @@ function ours(action) {
   }
 }
 
-const methods = Object.keys(SAMPLES).flatMap(methodsTaking);
+const methods = inputShapes.flatMap(methodsTaking);
 
 test.each(methods)("a damaged model of %s is refused, or can be used", (_, method) => {
-  const { prepare = (data) => data } = method;
-  const samples = SAMPLES[method.input](method.design, method).map(prepare);
-  const fitted = samples
+  const fitted = samplesFor(method)
     .map((data) => [data, ours(() => method.run(data))])
     .filter(([, fit]) => !(fit instanceof Error));
   expect(fitted).not.toEqual([]);

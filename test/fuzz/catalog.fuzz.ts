@@ -11,7 +11,7 @@ import { withWorkspace, workspaceInUse } from "../../bindings/workspace.js";
 import { sum } from "../../src/data/arrays.js";
 import { CovariaError, catalog, init, load, withProgress } from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
-import { samplesFor } from "../catalog/samples.js";
+import { otherLayoutsFor, samplesFor } from "../catalog/samples.js";
 import { methodsTaking } from "../catalog/suite.js";
 import { mutate, pick, randomOptions } from "./mutations.js";
 
@@ -101,7 +101,7 @@ function attempt(method, samples, seed) {
 }
 
 test.each(methods)("%s", (name, method) => {
-  const samples = samplesFor(method);
+  const samples = [...samplesFor(method), ...otherLayoutsFor(method)];
   const count = Math.ceil((CALLS * shareOf(method)) / sum(methods.map(shareOf)));
   const seeds = process.env.FUZZ_SEED ? [Number(process.env.FUZZ_SEED)] : Array(count).keys();
   const [outcomes, faults] = [{}, new Map()];
