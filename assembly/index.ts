@@ -22,3 +22,4 @@ export * from "./smooth/index";
 export * from "./special/index";
 export * from "./spline/index";
 export * from "./survival/index";
+export * from "./varying/index";

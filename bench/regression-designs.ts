@@ -1,9 +1,10 @@
 // The designs of the papers on regression.
-import { dot, linearGrid, range, sum } from "../src/data/arrays.js";
-import { rowOf } from "../src/data/matrix.js";
+import { dot, linearGrid, range, sum, tabulate } from "../src/data/arrays.js";
+import { type Matrix, rowOf } from "../src/data/matrix.js";
 import type { Prediction } from "../src/index.js";
 import { trapezoidWeights } from "../src/numeric/quadrature.js";
 import { Random } from "../src/numeric/random.js";
+import { autoregressiveRows } from "./designs.js";
 import { paceModel } from "./papers/curve-designs.js";
 
 export interface RegressionDesign {
@@ -100,4 +101,50 @@ export function predictionError(
     );
   });
   return sum(errors) / errors.length;
+}
+
+export interface VaryingDesign {
+  readonly rows: number;
+  /** A multiple of 8. */
+  readonly covariates: number;
+  /** The signal-to-noise ratio, 1 or 5. */
+  readonly snr: number;
+  readonly seed?: number;
+}
+
+/** Four blocks of equal curves, and then as many curves that are zero. */
+export function varyingCurve(j: number, covariates: number, u: number): number {
+  const block = Math.floor((8 * j) / covariates);
+  const wave = (block % 2 ? Math.sin : Math.cos)(2 * Math.PI * (1 + (block >> 1)) * u);
+  return 2 * Math.SQRT2 * ([1, 0.8, 0.6, 0.5][block] ?? 0) * wave;
+}
+
+/** Gong (2023), section 2.3. */
+export function varyingRows({ rows, covariates: p, snr, seed = 1 }: VaryingDesign): {
+  t: Float64Array;
+  y: Float64Array;
+  covariates: Matrix;
+} {
+  const covariates = autoregressiveRows(rows, p, 2 * seed, 0.5);
+  const random = new Random(2 * seed + 1);
+  const t = tabulate(rows, () => random.uniform());
+  const y = t.map(
+    (u, i) =>
+      dot(
+        rowOf(covariates, i),
+        tabulate(p, (j) => varyingCurve(j, p, u)),
+      ) +
+      Math.sqrt(2.25 / snr) * random.normal(),
+  );
+  return { t, y, covariates };
+}
+
+/** The mean of ‖β̂(u) − β(u)‖²/‖β(u)‖², for a row of estimates at each u. */
+export function coefficientError(estimates: Matrix, t: Float64Array): number {
+  const errors = t.map((u, i) => {
+    const truth = tabulate(estimates.cols, (j) => varyingCurve(j, estimates.cols, u));
+    const gaps = rowOf(estimates, i).map((value, j) => value - truth[j]);
+    return dot(gaps, gaps) / dot(truth, truth);
+  });
+  return sum(errors) / t.length;
 }

@@ -1,2 +1,3 @@
 export { graphicalLassoSweep, precisionFromRegressions } from "./graphical-lasso";
 export { lasso, lassoScratch, lowRankLasso } from "./lasso";
+export { shrinkRows, shrinkSingularValues, singularAxesScratch } from "./proximal";

@@ -19,8 +19,5 @@ if (inputs$job == "FLM") {
   run <- timed(function() {
     fdapace::GetCrCovYX(inputs$bandwidth, inputs$bandwidth, x, times, mean_of(inputs$x), y, times, mean_of(inputs$y))
   })
-  reply(
-    peer = paste(name, "GetCrCovYX"), seconds = run$seconds,
-    answer = c(t(run$result$smoothedCC)), bandwidths = run$result$bw
-  )
+  reply(peer = paste(name, "GetCrCovYX"), seconds = run$seconds, answer = c(t(run$result$smoothedCC)))
 }

@@ -1,22 +1,25 @@
-// Proximal operators: prox(x) minimises penalty(z) + ‖z − x‖²/2. Each is a map on numbers, which
-// can act on a matrix's entries, the norms of its rows, its eigenvalues or its singular values.
+// Proximal operators: prox(x) minimises penalty(z) + ‖z − x‖²/2. A map on numbers can act on a
+// matrix's entries or eigenvalues. Rows and singular values are thresholded by kernels, which
+// solvers in assembly/ call too.
 import type { Block } from "../../bindings/block.js";
 import { symmetricEigen } from "../../bindings/eigen.js";
 import {
   clear,
   copy,
+  copyInto,
   normalize,
-  rowDots,
-  scaleColumns,
+  scale,
   scaleRows,
   selectRows,
+  transposed,
 } from "../../bindings/entries.js";
 import { addProduct, mirrorLower } from "../../bindings/products.js";
+import { thresholdRows, thresholdSingularValues } from "../../bindings/proximal.js";
 import { withWorkspace } from "../../bindings/workspace.js";
-import { range } from "../data/arrays.js";
-import { svd } from "./svd.js";
+import { range, tabulate } from "../data/arrays.js";
 
 export type ProximalMap = (x: number) => number;
+export type Levels = number | ArrayLike<number>;
 
 /** For the penalty level·|x|. */
 export function softThreshold(level: number): ProximalMap {
@@ -38,15 +41,6 @@ export function shrinkEntries(a: Block, map: ProximalMap): Block {
   return a.set(a.view().map(map));
 }
 
-/** In place. With `softThreshold`, the step of the group lasso, each row a group. */
-export function shrinkRows(a: Block, map: ProximalMap): Block {
-  const lengths = rowDots(a).map(Math.sqrt);
-  return scaleRows(
-    a,
-    lengths.map((length) => (length > 0 ? map(length) / length : 0)),
-  );
-}
-
 /** In place, for a symmetric A. With `nonNegative()`, the nearest positive semidefinite matrix. */
 export function shrinkEigenvalues(a: Block, map: ProximalMap): Block {
   return withWorkspace((scope) => {
@@ -64,12 +58,27 @@ export function shrinkEigenvalues(a: Block, map: ProximalMap): Block {
   });
 }
 
-/** In place. With `softThreshold`, the step of the nuclear norm. */
-export function shrinkSingularValues(a: Block, map: ProximalMap): Block {
-  const { u, values, v } = svd(a.toMatrix());
-  withWorkspace((scope) => {
-    const left = scaleColumns(scope.matrixFrom(u), values.map(map));
-    addProduct(clear(a), left, scope.matrixFrom(v).T);
-  });
-  return a;
+/** In place: the step of the group lasso, each row a group, with one level or one for each. */
+export function shrinkRows(a: Block, levels: Levels): Block {
+  return atUnitSize(a, a.rows, levels, thresholdRows);
+}
+
+/** In place: the step of the nuclear norm, or with ascending levels that of its adaptive form. */
+export function shrinkSingularValues(a: Block, levels: Levels): Block {
+  if (a.rows >= a.cols) return atUnitSize(a, a.cols, levels, thresholdSingularValues);
+  return withWorkspace((scope) =>
+    copyInto(a, transposed(scope, shrinkSingularValues(transposed(scope, a), levels))),
+  );
+}
+
+function atUnitSize(
+  a: Block,
+  count: number,
+  levels: Levels,
+  threshold: (a: Block, levels: Block) => void,
+): Block {
+  const unit = normalize(a);
+  const scaled = tabulate(count, (k) => (typeof levels === "number" ? levels : levels[k]) / unit);
+  withWorkspace((scope) => threshold(a, scope.vectorFrom(scaled)));
+  return scale(a, unit);
 }

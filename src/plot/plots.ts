@@ -17,6 +17,7 @@ import { MultiscaleFit } from "../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../multivariate/multivariate-fpca/fit.js";
 import { CrossCovarianceFit } from "../regression/cross-covariance/fit.js";
 import { FunctionalRegressionFit } from "../regression/functional-regression/fit.js";
+import { VaryingCoefficientFit } from "../regression/varying-coefficient/fit.js";
 import { backtestSketches } from "./backtests.js";
 import { curveSketches, levelSketches } from "./curves.js";
 import { multivariateSketches } from "./joint.js";
@@ -29,6 +30,7 @@ import { spaceSketches } from "./spatial.js";
 import { type Drawing, type Sketch, toDocument } from "./svg.js";
 import { condregSketches, penaltySketches, tuningSketches } from "./tuning.js";
 import type { Figure, PlotOptions } from "./types.js";
+import { varyingSketches } from "./varying.js";
 
 /**
  * Every plot that applies to a fit. They follow from its kind, and each is drawn only when read.
@@ -70,6 +72,7 @@ function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
   if (fit instanceof MultiscaleFit) return multiscaleSketches(fit, setting);
   if (fit instanceof MixedResponseFit) return mixedResponseSketches(fit, setting);
   if (fit instanceof MultivariateFit) return multivariateSketches(fit, setting);
+  if (fit instanceof VaryingCoefficientFit) return varyingSketches(fit, setting);
   if (fit instanceof CrossCovarianceFit) return crossCovarianceSketches(fit, setting);
   if (fit instanceof FunctionalRegressionFit) return functionalRegressionSketches(fit, setting);
   if (fit instanceof SelectedCovarianceFit) {

@@ -11,3 +11,13 @@ export type {
   RegressionPredictOptions,
 } from "./functional-regression/options.js";
 export type { LeftOut, RegressionBands } from "./functional-regression/resampling.js";
+export { type PrincipalFunctions, principalFunctions } from "./principal-functions.js";
+export {
+  type VaryingBands,
+  VaryingCoefficientFit,
+  type VaryingPrediction,
+} from "./varying-coefficient/fit.js";
+export type { VaryingInput, VaryingJoint, VaryingRows } from "./varying-coefficient/input.js";
+export type { VaryingCoefficientOptions } from "./varying-coefficient/options.js";
+export type { PenaltySearch } from "./varying-coefficient/search.js";
+export { varyingCoefficient } from "./varying-coefficient/varying-coefficient.js";

@@ -31,11 +31,14 @@ test("a map acts on entries, rows, eigenvalues or singular values", () => {
   const wide = (values) => matmul(u, diag(values), v);
   expect(applied(prox.shrinkEntries, [[3, -0.5, -2]], soft)).toAgreeWith([2, 0, -1]);
   // biome-ignore format: one matrix
-  expect(applied(prox.shrinkRows, [[3, 4], [0, 0], [0.3, 0]], soft)).toAgreeWith([2.4, 3.2, 0, 0, 0, 0]);
+  expect(applied(prox.shrinkRows, [[3, 4], [0, 0], [0.3, 0]], 1)).toAgreeWith([2.4, 3.2, 0, 0, 0, 0]);
   expect(applied(prox.shrinkEigenvalues, symmetric([3, 0.5, -2]), soft)).toAgreeWith(
     symmetric([2, 0, -1]),
   );
-  expect(applied(prox.shrinkSingularValues, wide([3, 2, 0.5]), soft)).toAgreeWith(wide([2, 1, 0]));
+  expect(applied(prox.shrinkSingularValues, wide([3, 2, 0.5]), 1)).toAgreeWith(wide([2, 1, 0]));
+  expect(
+    applied(prox.shrinkSingularValues, transpose(wide([3, 2, 0.5])), [0, 0.1, 0.2]),
+  ).toAgreeWith(transpose(wide([3, 1.9, 0.3])));
 });
 
 test("proximal gradients solve a lasso, and say when they stop short", () => {

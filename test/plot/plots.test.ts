@@ -43,19 +43,22 @@ function axisOf(root, side: "x" | "y") {
 }
 
 describe("which plots apply", () => {
-  test.each(catalog.filter(({ columns }) => !columns))("$name has sound plots", (method) => {
-    const curves = denseCurves(30, 16);
-    const nested = {
-      ...curves,
-      id: range(30).map((i) => i % 10),
-      visit: range(30).map((i) => Math.floor(i / 10)),
-    };
-    const joint = new Map(methodsTaking("joint")).get(method.name);
-    const data = joint
-      ? (joint.prepare ?? Object)(jointSample(joint))
-      : { matrix: table, curves, nested }[method.input];
-    expectSound(plots((joint?.run ?? method.fit)(data), { data }));
-  });
+  test.each(catalog.filter(({ columns, input }) => !columns || input === "joint"))(
+    "$name has sound plots",
+    (method) => {
+      const curves = denseCurves(30, 16);
+      const nested = {
+        ...curves,
+        id: range(30).map((i) => i % 10),
+        visit: range(30).map((i) => Math.floor(i / 10)),
+      };
+      const joint = new Map(methodsTaking("joint")).get(method.name);
+      const data = joint
+        ? (joint.prepare ?? Object)(jointSample(joint))
+        : { matrix: table, curves, nested }[method.input];
+      expectSound(plots((joint?.run ?? method.fit)(data), { data }));
+    },
+  );
 
   test("curves, with and without their data", () => {
     const always = ["mean", "eigenfunctions", "modes", "fitted", "scree", "scores"];

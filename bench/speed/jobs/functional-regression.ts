@@ -3,14 +3,12 @@ import { biliaryCirrhosisCurves } from "../../pbc.js";
 import { type PeerTiming, runPeer } from "../../peers/run.js";
 import { compare, type Row, timed } from "../measure.js";
 
-type Reply = PeerTiming & { readonly bandwidths: number[] };
-
 export default function benchmark(): Row[] {
   const curves = biliaryCirrhosisCurves();
   if (!curves) return [];
   const { id, t, y: x } = curves.albumin;
-  const peer = (job: string, bandwidth?: number): Reply | undefined =>
-    runPeer<Reply>("functional_regression.R", {
+  const peer = (job: string, bandwidth?: number): PeerTiming | undefined =>
+    runPeer("functional_regression.R", {
       id,
       t,
       x,
@@ -18,11 +16,11 @@ export default function benchmark(): Row[] {
       job,
       bandwidth,
     });
-  const surface = (bandwidth?: number | number[]): Float64Array =>
+  const surface = (bandwidth: number): Float64Array =>
     crossCovariance({ curves }, { bandwidth }).covariance.data;
 
   const tenth = 0.1 * Math.max(...(t as number[]));
-  const [fixed, searched, flm] = [peer("cross", tenth), peer("cross"), peer("FLM")];
+  const [fixed, flm] = [peer("cross", tenth), peer("FLM")];
   const compat = timed(() => functionalRegression({ curves }, { compat: "fdapace" }).slope.data);
   const own = timed(() => functionalRegression({ curves }).crossCovariance?.data ?? []);
   const both = fixed &&
@@ -33,12 +31,6 @@ export default function benchmark(): Row[] {
       job: "Cross-covariance of PBC, 137 patients, given bandwidths",
       ours: timed(() => surface(tenth)),
       theirs: fixed,
-      ...settings,
-    }),
-    compare({
-      job: "The same with each side's search for bandwidths (answers compared at fdapace's)",
-      ours: { seconds: timed(surface).seconds, result: surface(searched?.bandwidths) },
-      theirs: searched,
       ...settings,
     }),
     compare({ job: "Regression on PBC, with `compat`", ours: compat, theirs: flm, ...settings }),

@@ -17,13 +17,14 @@ import {
   type RegressionPredictOptions,
   regressionPredictOptions,
 } from "../../regression/functional-regression/options.js";
+import { VaryingCoefficientFit } from "../../regression/varying-coefficient/fit.js";
 import { readOptions } from "../options.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
 import { predictCurves, predictNested, predictVisits } from "./curves.js";
 import { predictMultivariate } from "./joint.js";
 import { predictImages, predictMeans } from "./longitudinal.js";
 import { predictMixedResponse, predictMultiscale } from "./multivariate.js";
-import { predictResponses } from "./regression.js";
+import { predictResponses, predictVarying } from "./regression.js";
 import { predictRows, scorerOf } from "./rows.js";
 
 export interface ApplyOptions extends RegressionPredictOptions {
@@ -76,6 +77,8 @@ export async function predictFrom(
     return predictMixedResponse(source, fit, reading, settings("times", "level", "seed"));
   if (fit instanceof MultivariateFit)
     return predictMultivariate(source, fit, reading, settings("times", "level", "band", "seed"));
+  if (fit instanceof VaryingCoefficientFit)
+    return predictVarying(source, fit, reading, settings("times"));
   if (fit instanceof FunctionalRegressionFit)
     return predictResponses(
       source,

@@ -1,7 +1,12 @@
+import type { PredictOptions } from "../../functional/prediction.js";
 import type { FunctionalRegressionFit } from "../../regression/functional-regression/fit.js";
 import type { RegressionPredictOptions } from "../../regression/functional-regression/options.js";
+import type { VaryingCoefficientFit } from "../../regression/varying-coefficient/fit.js";
+import type { VaryingTargets } from "../../regression/varying-coefficient/prediction.js";
+import { arrangeLong } from "../layouts/long.js";
+import { readWith } from "../read-file.js";
 import { timeKeys } from "../tidy/regression.js";
-import { crossTable } from "../tidy/table.js";
+import { crossTable, tableOf, timeFields } from "../tidy/table.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
 import { bandFields } from "./curves.js";
 import { readNewSubjects } from "./joint.js";
@@ -29,5 +34,35 @@ export async function predictResponses(
     timeKeys(times, description),
     bandFields(prediction),
   );
+  return { tables: [table], description, warnings };
+}
+
+/**
+ * A fit with covariates by row reads one long file that has every covariate, and needs no values.
+ * Any other reads its subjects' scalars, with or without their curves.
+ */
+export async function predictVarying(
+  sources: Sources,
+  fit: VaryingCoefficientFit,
+  reading: ReadOptions,
+  { times }: PredictOptions,
+): Promise<Predictions> {
+  const { covariates, response, hasRowCovariates } = fit;
+  const columns = { covariates: { help: "covariates", many: true } };
+  const extra = { covariates };
+  const { data, description } = hasRowCovariates
+    ? await readWith(
+        sources,
+        { input: "curves", columns },
+        { ...reading, extra },
+        (sheet, { fields, taken }) => arrangeLong(sheet, fields, taken, false),
+      )
+    : await readNewSubjects(sources, { curves: [response], scalars: covariates }, reading);
+  const { id, t, values, warnings } = fit.predict(data as VaryingTargets, { times });
+  const table = tableOf("predictions", t.length, {
+    id,
+    ...timeFields(t, description),
+    predicted: values,
+  });
   return { tables: [table], description, warnings };
 }

@@ -17,6 +17,7 @@ import { MultiscaleFit } from "../../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
 import { CrossCovarianceFit } from "../../regression/cross-covariance/fit.js";
 import { FunctionalRegressionFit } from "../../regression/functional-regression/fit.js";
+import { VaryingCoefficientFit } from "../../regression/varying-coefficient/fit.js";
 import type { Description, TidyTable, Value } from "../types.js";
 import { curveTables, multilevelTables, semiparametricTables } from "./curves.js";
 import { spaceTables } from "./dependent.js";
@@ -25,7 +26,11 @@ import { imageTables, inferenceTables } from "./longitudinal.js";
 import { backtestTables, covarianceTables } from "./matrices.js";
 import { mixedResponseTables } from "./mixed-response.js";
 import { multiscaleTables } from "./multiscale.js";
-import { crossCovarianceTables, functionalRegressionTables } from "./regression.js";
+import {
+  crossCovarianceTables,
+  functionalRegressionTables,
+  varyingCoefficientTables,
+} from "./regression.js";
 import { type Fields, fromOne, numbered, recordTable, tableOf, timeFields } from "./table.js";
 
 /**
@@ -49,6 +54,7 @@ function resultTables(fit: Fit, description?: Description): TidyTable[] {
   if (fit instanceof MultiscaleFit) return multiscaleTables(fit, description);
   if (fit instanceof MixedResponseFit) return mixedResponseTables(fit, description);
   if (fit instanceof MultivariateFit) return multivariateTables(fit, description);
+  if (fit instanceof VaryingCoefficientFit) return varyingCoefficientTables(fit, description);
   if (fit instanceof CrossCovarianceFit) return crossCovarianceTables(fit, description);
   if (fit instanceof FunctionalRegressionFit) return functionalRegressionTables(fit, description);
   if (fit instanceof BacktestFit) return backtestTables(fit, description);

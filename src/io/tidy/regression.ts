@@ -4,9 +4,18 @@ import type { ConfidenceBands } from "../../numeric/bootstrap.js";
 import type { CrossCovarianceFit } from "../../regression/cross-covariance/fit.js";
 import type { FunctionalRegressionFit } from "../../regression/functional-regression/fit.js";
 import type { Side } from "../../regression/surface.js";
+import type { VaryingCoefficientFit } from "../../regression/varying-coefficient/fit.js";
 import type { Description, TidyTable } from "../types.js";
 import { bySet } from "./joint.js";
-import { crossTable, type Fields, fromOne, type Keys, tableOf, timeFields } from "./table.js";
+import {
+  crossTable,
+  type Fields,
+  fromOne,
+  type Keys,
+  numbered,
+  tableOf,
+  timeFields,
+} from "./table.js";
 
 export function crossCovarianceTables(
   fit: CrossCovarianceFit,
@@ -55,6 +64,52 @@ export function functionalRegressionTables(
       predicted: leftOut?.curves.data ?? [],
       standard_error: leftOut?.standardErrors.data ?? [],
     }),
+  ];
+}
+
+export function varyingCoefficientTables(
+  fit: VaryingCoefficientFit,
+  description?: Description,
+): TidyTable[] {
+  const { names, grid, coefficients, principal, bands, stages } = fit;
+  const times = timeKeys(grid, description);
+  const at = (pick: (term: number, g: number) => number) => (k: number) =>
+    pick(Math.floor(k / grid.length), k % grid.length);
+  const limits: Fields = bands
+    ? {
+        standard_error: at((j, g) => bands.coefficients[j].standardErrors[g]),
+        lower: at((j, g) => bands.coefficients[j].pointwise.lower[g]),
+        upper: at((j, g) => bands.coefficients[j].pointwise.upper[g]),
+      }
+    : {};
+  const searches = stages.map(({ rankPenalties, groupPenalties, bic }, k) =>
+    crossTable(
+      `bic-stage${k + 1}`,
+      [bic.rows, { rank_penalty: rankPenalties }],
+      [bic.cols, { group_penalty: groupPenalties }],
+      { bic: bic.data },
+    ),
+  );
+  return [
+    crossTable("coefficients", [names.length, { term: names }], times, {
+      estimate: at((j, g) => coefficients.data[g * names.length + j]),
+      ...limits,
+    }),
+    tableOf("loadings", names.length, {
+      term: names,
+      selected: names.map((name) => Number(fit.selected.includes(name))),
+      ...(bands && { selection_share: bands.selectionShares }),
+      ...numbered("function", principal.loadings),
+    }),
+    tableOf("principal-functions", grid.length, {
+      ...times[1],
+      ...numbered("function", principal.functions),
+    }),
+    tableOf("singular-values", fit.rank, {
+      function: fromOne,
+      singular_value: principal.singularValues,
+    }),
+    ...searches,
   ];
 }
 
