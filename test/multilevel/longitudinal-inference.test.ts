@@ -473,6 +473,17 @@ describe("the tests", () => {
     );
   });
 
+  test("a few visits long after the rest do not drown a correlation", () => {
+    for (const seed of [1, 2, 3, 4]) {
+      const data = sample("exchangeable", { subjects: 80, seed });
+      const visitTime = data.visitTime.map((time) => -Math.log(time));
+      const options = { correlation: "naive", test: "independent", draws: 99, components: 2 };
+      expect([...longitudinalInference({ ...data, visitTime }, options).tests[0].pValues]).toEqual([
+        0.01, 0.01,
+      ]);
+    }
+  });
+
   test("the scores' scale and sign leave the p-values alone", () => {
     for (const name of ["independent", "exchangeable"])
       expect(run(name, -30).pValues).toEqual(run(name).pValues);

@@ -8,8 +8,16 @@ import {
   scale,
   scaleRows,
   selectColumns,
+  selectRows,
+  transposed,
 } from "../../../bindings/entries.js";
-import { addProduct, product } from "../../../bindings/products.js";
+import {
+  factorCholesky,
+  solveLower,
+  solveLowerRows,
+  solveLowerTransposed,
+} from "../../../bindings/factor.js";
+import { addProduct, mirrorLower, product, symmetricProduct } from "../../../bindings/products.js";
 import { clipEach, oneWayVariances, pairMoments } from "../../../bindings/random-effects.js";
 import { type DesignBlocks, evaluateSplines, projectCurves } from "../../../bindings/spline.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
@@ -41,8 +49,11 @@ export interface CorrelationTest {
 
 const SPLINES = 10;
 const DEFAULT_DRAWS = 1000;
-/** Directions of the surface with less than this share of the largest information are left out. */
-const UNDETERMINED = 1e-10;
+/**
+ * The surface is left at 0 where pairs of visits have less than this share of their mean density.
+ * Its error there would drown any difference elsewhere.
+ */
+const LEAST_DENSITY = 0.02;
 const CHUNK_VALUES = 2 ** 16;
 
 /** `ownVariances` are those of the unspecified fit, so that they hold under the alternative too. */
@@ -168,31 +179,38 @@ function surfaceMap(
   { visitOffsets, times }: Schedule,
 ): Block {
   const { size } = basis;
-  const { gram } = surfaceEquations(basis, { offsets: visitOffsets, t: times, y: times });
-  const { values, vectors } = symmetricEigen(workspace, workspace.matrixFrom(bandToDense(gram)));
+  const { gram, count } = surfaceEquations(basis, { offsets: visitOffsets, t: times, y: times });
+  const { data: l } = cholesky(bandToDense(basis.gram()));
+  const entries = range(size * size).map((k) => [Math.floor(k / size), k % size]);
+  const free = entries.filter(([a, b]) => b <= a);
+  // Each row is LᵀΘL for one free coefficient.
+  const shapes = workspace.matrixFrom(
+    buildMatrix(free.length, entries.length, (i, j) => {
+      const [[a, b], [r, s]] = [free[i], entries[j]];
+      return l[a * size + r] * l[b * size + s] + (a > b ? l[b * size + r] * l[a * size + s] : 0);
+    }),
+  );
+  // Among orthonormal surfaces, each eigenvalue of the normal matrix is a density of pairs.
+  const factor = symmetricProduct(workspace, shapes, shapes.T);
+  factorCholesky(factor);
+  const normal = solveLowerRows(
+    factor,
+    solveLower(factor, workspace.matrixFrom(bandToDense(gram))),
+  );
+  const { values, vectors } = symmetricEigen(workspace, mirrorLower(normal));
   const kept = values.subarray(
     0,
-    countLeading(values, (value) => value > UNDETERMINED * values[0]),
+    countLeading(values, (value) => value > LEAST_DENSITY * count),
   );
   const roots = scaleRows(
     vectors.rowRange(0, kept.length),
     kept.map((value) => value ** -0.5),
   );
-  const pairs = range(size * size).map((k) => [Math.floor(k / size), k % size]);
-  const unfolded = selectColumns(
+  const coefficients = solveLowerTransposed(factor, transposed(workspace, roots));
+  const unfolded = selectRows(
     workspace,
-    roots,
-    pairs.map(([a, b]) => foldedIndex(a, b)),
+    coefficients,
+    entries.map(([a, b]) => foldedIndex(a, b)),
   );
-  const { data: l } = cholesky(bandToDense(basis.gram()));
-  const rotation = buildMatrix(
-    pairs.length,
-    pairs.length,
-    (i, j) => l[pairs[i][0] * size + pairs[j][0]] * l[pairs[i][1] * size + pairs[j][1]],
-  );
-  return product(
-    workspace,
-    unfolded.T,
-    product(workspace, unfolded, workspace.matrixFrom(rotation)),
-  );
+  return product(workspace, unfolded, product(workspace, coefficients.T, shapes));
 }
