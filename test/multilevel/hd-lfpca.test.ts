@@ -244,9 +244,13 @@ describe("the paper's first scenario", () => {
     );
   });
 
-  test("noise that a share of variance mistakes for components is reported", () => {
-    const noisy = longitudinalImages({ voxels: 400, noiseVariance: 0.05, subjects: 30 }).data;
-    expect(warningCodes(hdLfpca(noisy))).toContain("FLAT_SPECTRUM");
+  test("noise is not counted as components by default", () => {
+    const noisy = longitudinalImages({ voxels: 2000, noiseVariance: 0.004, subjects: 30 }).data;
+    const fit = hdLfpca(noisy);
+    expect(warningCodes(fit)).toContain("FLAT_SPECTRUM");
+    expect(fit.within.eigenvalues.length).toBeLessThan(10);
+    expect(fit.noiseVariance).toAgreeWith(0.004, 0.2);
+    expect(hdLfpca(noisy, { explained: 0.9 }).within.eigenvalues.length).toBeGreaterThan(30);
     expect(warningCodes(exact)).toEqual([]);
   });
 });

@@ -19,12 +19,12 @@ function gramSeconds(y: Matrix): number {
 export default function benchmark(): Row[] {
   const [small, large] = [VOXELS / 4, VOXELS].map((voxels) => {
     const { data } = longitudinalImages({ voxels, noiseVariance: 1e-4 });
-    return { y: data.y, ...timed(() => hdLfpca(data, { components: 4 })) };
+    return { y: data.y, ...timed(() => hdLfpca(data)) };
   });
   const [leading] = large.result.within.eigenvalues;
   if (!(Math.abs(leading - 1) < 0.3)) throw new Error(`hdLfpca found ${leading}, and not about 1.`);
   const gram = gramSeconds(large.y);
-  const job = `HD-LFPCA, 400 images × ${VOXELS} voxels, 4 + 4 components`;
+  const job = `HD-LFPCA, 400 images × ${VOXELS} voxels`;
   return [
     {
       job,

@@ -2,6 +2,7 @@
 import type { Block } from "../../../bindings/block.js";
 import { symmetricEigen } from "../../../bindings/eigen.js";
 import { addToDiagonal, copy, copyInto, scaleColumns } from "../../../bindings/entries.js";
+import { symmetricProduct } from "../../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { countLeading, sum } from "../../data/arrays.js";
 import type { Warning } from "../../data/fit.js";
@@ -24,6 +25,8 @@ export interface ReducedLevel extends ComponentChoice {
 }
 
 const DEFAULT_EXPLAINED = 0.9;
+/** A spectrum is flat if that share takes more components than this, and than a quarter of the images. */
+const FEWEST_FLAT = 20;
 
 /** `known` is the noise variance, if that is given, in the reduction's units. */
 export function decompose(
@@ -32,7 +35,7 @@ export function decompose(
   { coordinates, gains, withinTrace }: Reduction,
   { voxels, known }: { readonly voxels: number; readonly known: number | undefined },
   options: HdLfpcaOptions,
-): Levels<ReducedLevel> & { noiseVariance: number } {
+): Levels<ReducedLevel> & { noiseVariance: number; warnings: Warning[] } {
   const smoothed = gains ? scaleColumns(copy(workspace, coordinates), gains) : coordinates;
   const covariances = momentCovariances(workspace, design, smoothed);
   const { within } = covariances;
@@ -57,17 +60,26 @@ export function decompose(
       countLeading(values, (value) => value > tolerance),
     );
   };
-  const choose = (name: LevelName, values: Float64Array): ComponentChoice =>
-    chooseComponents(values, {
-      components: atLevel(options.components, name),
-      explained: atLevel(options.explained, name) ?? DEFAULT_EXPLAINED,
-    });
-
   const isLowRank = !gains && known === undefined;
   const positive = {
     between: above("between", 0),
     within: above("within", gains ? 0 : noiseVariance),
   };
+  // In many voxels, white noise has a large eigenvalue for each image, and a share of variance counts them.
+  const isDefault = (name: LevelName): boolean =>
+    (atLevel(options.components, name) ?? atLevel(options.explained, name)) === undefined;
+  const plain = chooseComponents(positive.within, { explained: DEFAULT_EXPLAINED }).components
+    .value;
+  const isFlat =
+    !gains &&
+    plain > Math.max(FEWEST_FLAT, coordinates.rows / 4) &&
+    (isDefault("between") || isDefault("within"));
+  const rank = isFlat ? signalRank(coordinates, voxels) : undefined;
+  const choose = (name: LevelName, values: Float64Array): ComponentChoice =>
+    chooseComponents(isDefault(name) ? values.subarray(0, rank) : values, {
+      components: atLevel(options.components, name),
+      explained: atLevel(options.explained, name) ?? DEFAULT_EXPLAINED,
+    });
   const choices = {
     between: choose("between", positive.between),
     within: choose("within", positive.within),
@@ -90,14 +102,28 @@ export function decompose(
     const eigenvalues = positive[name].slice(0, count);
     return { ...choices[name], eigenvalues, vectors, variance: sum(positive[name]) };
   });
-  return { ...levels, noiseVariance };
+  return { ...levels, noiseVariance, warnings: rank ? [flatSpectrumWarning(plain, rank)] : [] };
 }
 
-/** In many voxels, white noise has a large eigenvalue for each image, and a share of variance counts them. */
-export function flatSpectrumWarnings({ components }: ReducedLevel, images: number): Warning[] {
-  if (components.rule !== "fve" || components.value <= Math.max(20, images / 4)) return [];
+/**
+ * How many singular values of the images stand out from white noise: those above ω times their
+ * median, by the optimal threshold of Gavish and Donoho (2014). At least one.
+ */
+function signalRank(coordinates: Block, voxels: number): number {
+  const values = withWorkspace(
+    (scope) => symmetricEigen(scope, symmetricProduct(scope, coordinates.T, coordinates), 0).values,
+  );
+  const aspect = Math.min(coordinates.rows / voxels, voxels / coordinates.rows);
+  const omega = 0.56 * aspect ** 3 - 0.95 * aspect ** 2 + 1.82 * aspect + 1.43;
+  return Math.max(
+    1,
+    countLeading(values, (value) => value > omega ** 2 * values[values.length >> 1]),
+  );
+}
+
+function flatSpectrumWarning(count: number, rank: number): Warning {
   const message =
-    `The variation within subjects takes ${components.value} components of ${images} images, as ` +
-    'white noise would. Give components, or for curves set noise to "smooth".';
-  return [{ code: "FLAT_SPECTRUM", message }];
+    `The variation within subjects would take ${count} components, as white noise does. Only the ` +
+    `${rank} that stand out from such noise were counted. To choose otherwise, give components.`;
+  return { code: "FLAT_SPECTRUM", message };
 }

@@ -17,7 +17,7 @@ import {
   type VisitTable,
   type VisitTableInput,
 } from "../visit-table.js";
-import { decompose, flatSpectrumWarnings, type ReducedLevel } from "./components.js";
+import { decompose, type ReducedLevel } from "./components.js";
 import { HdLfpcaFit, variablesOf } from "./fit.js";
 import { type ImageInput, Images } from "./images.js";
 import { momentDesign } from "./moments.js";
@@ -100,7 +100,7 @@ export function hdLfpca(
         ...design.warnings,
         ...(reduction.warnings ?? []),
         ...warnings,
-        ...flatSpectrumWarnings(model.within, images.count),
+        ...model.warnings,
       ],
     });
   });
