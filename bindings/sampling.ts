@@ -18,6 +18,13 @@ export class Generator {
     new Indices(this.address, 4).view().set(state);
   }
 
+  /** rows × cols standard normals. */
+  normals(workspace: Workspace, rows: number, cols: number): Block {
+    const draws = workspace.zeros(rows, cols);
+    kernels().addNormals(this.address, draws.size, draws.address);
+    return draws;
+  }
+
   /** Replaces each mean m by a draw from N(m, 1) on the side of zero that its sign, ±1, gives. */
   truncatedNormals(means: Block, signs: Block): Block {
     assertShape(means.isContiguous && means.size === signs.size, "truncatedNormals");

@@ -1,4 +1,9 @@
-export { drawInverseWishart, fillTruncatedNormals, wishartScratch } from "./distributions";
+export {
+  addNormals,
+  drawInverseWishart,
+  fillTruncatedNormals,
+  wishartScratch,
+} from "./distributions";
 export { generatorSize, prepareGenerator } from "./generator";
 export { addEffects, deviance, gibbsScratch, gibbsSweep } from "./gibbs";
 export { averageSubject } from "./subject";

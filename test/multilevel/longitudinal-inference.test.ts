@@ -498,9 +498,10 @@ describe("the tests", () => {
     for (const visitTime of [data.visitTime, data.visitTime.map((time) => Math.floor(7 * time))]) {
       const { tests } = longitudinalInference(
         { ...data, visitTime },
-        { correlation: "naive", test: "both", draws: 99, components: 2 },
+        { correlation: "naive", test: "both", draws: 299, components: 2 },
       );
-      expect(tests.map(({ pValue }) => pValue < 0.05)).toEqual(expected);
+      // At 1%, since six true nulls are tested. The accuracy study measures the size.
+      expect(tests.map(({ pValue }) => pValue < 0.01)).toEqual(expected);
       for (const { pValue, pValues } of tests)
         expect(pValue).toBe(Math.min(1, 2 * Math.min(...pValues)));
     }

@@ -75,7 +75,8 @@ export default {
     "times centred. The paper's tables could not be consulted, so the values marked (ours) come from " +
     "a separate prototype's 40 runs. There are 200 runs at 750 voxels, 20 at 12,000 and 5 at 96,000. " +
     "The signal-to-noise ratio Σλ/(pσ²) falls from 50 in the first rows to 0.39 in the last, and " +
-    "noise then inflates the eigenvalues.",
+    "noise then inflates the eigenvalues. Both parts of the first component between subjects lie in " +
+    "the span of the visits' components, so its scores can only be predicted.",
   run: () => [
     ...scenario({ voxels: 750, noiseVariance: 1e-4 }, 200, {
       between: CENTRED,

@@ -65,7 +65,6 @@ function rejections(
       test: design.truth,
       components: 2,
       draws: 199,
-      visitKnots: 7,
       seed: runs + seed,
     } as const;
     const [{ pValues, pValue }] = longitudinalInference(
@@ -90,7 +89,7 @@ export default {
   notes:
     "Tables 1 to 4, by subjects × visits. Bands are pointwise at 95%, and their width and coverage " +
     "are averaged over the grid. Estimation has 200 runs, and 60 in the largest design. Each size " +
-    "has 600 runs of 199 draws, with `visitKnots: 7`, and each power 50. The data follow the paper's " +
+    "has 600 runs of 199 draws, and each power 50. The data follow the paper's " +
     "text; its authors' generator gives the second covariate more variance, and so β₂ narrower " +
     "bands. The intercept is left out: the published bands of its mixed models are about 1.5 times " +
     "as wide as those of generalised least squares with the true covariance.",

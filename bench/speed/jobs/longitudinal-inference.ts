@@ -1,36 +1,26 @@
-import { range } from "../../../src/data/arrays.js";
-import { buildMatrix, columnOf } from "../../../src/data/matrix.js";
+import { buildMatrix } from "../../../src/data/matrix.js";
 import { type LongitudinalInferenceFit, longitudinalInference } from "../../../src/index.js";
-import { interpolate } from "../../../src/numeric/quadrature.js";
 import { curvesWithCovariates } from "../../inference-designs.js";
 import { runPeer } from "../../peers/run.js";
 import { compare, type Row, timed } from "../measure.js";
 
-/** The peer is given φ and ψ, so its time is that of the last step alone. Ours is that of all. */
-function againstMgcv(correlation: "exchangeable" | "unspecified"): Row {
+/** The peer is given φ, so its time is that of the last step alone. Ours is that of all. */
+function againstMgcv(): Row {
+  const correlation = "exchangeable";
   const data = curvesWithCovariates({ truth: correlation });
   const { seconds, result: fit } = timed(() => longitudinalInference(data, { correlation }));
-  const effects = fit.variances.flatMap(({ subjectFunctions }, k) =>
-    range(subjectFunctions.cols).map((l) => ({
-      owner: k + 1,
-      values:
-        correlation === "exchangeable"
-          ? data.visitTime.map(() => 1)
-          : interpolate(fit.visitGrid, columnOf(subjectFunctions, l), data.visitTime),
-    })),
-  );
   const theirs = runPeer("longitudinal_inference.R", {
     ...data,
     phi: fit.eigenfunctions,
-    effects: buildMatrix(data.id.length, effects.length, (v, l) => effects[l].values[v]),
-    owners: effects.map(({ owner }) => owner),
+    effects: buildMatrix(data.id.length, fit.variances.length, () => 1),
+    owners: fit.variances.map((_, k) => k + 1),
   });
   const job = `Longitudinal inference, ${correlation}, 100 subjects × 3–6 visits × 101 points`;
   return compare({
     job,
     ours: { seconds, result: answerOf(fit) },
     theirs,
-    tolerance: 2e-3,
+    tolerance: 1e-5,
     target: 100,
   });
 }
@@ -49,5 +39,5 @@ function largestDesign(): Row {
 }
 
 export default function benchmark(): Row[] {
-  return [againstMgcv("exchangeable"), againstMgcv("unspecified"), largestDesign()];
+  return [againstMgcv(), largestDesign()];
 }

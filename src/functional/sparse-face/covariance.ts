@@ -6,10 +6,12 @@ import type { Matrix } from "../../data/matrix.js";
 import { bandToDense } from "../../numeric/banded.js";
 import { widenBand } from "../../smoothing/spline/bands.js";
 import type { SplineBasis } from "../../smoothing/spline/basis.js";
-import { curveEquations } from "../../smoothing/spline/curve.js";
-import type { NormalEquations } from "../../smoothing/spline/equations.js";
-import { fitPenalised } from "../../smoothing/spline/penalised.js";
+import { curveEquations, type PenaltyOptions } from "../../smoothing/spline/curve.js";
+import { diagonalise } from "../../smoothing/spline/diagonal.js";
+import type { NormalEquations, Penalty } from "../../smoothing/spline/equations.js";
+import { fitPenalised, type PenalisedFit } from "../../smoothing/spline/penalised.js";
 import { fitSurface, type PooledSettings, splitForRule } from "../../smoothing/spline/pooled.js";
+import { diagonalSolver, type Solver } from "../../smoothing/spline/solver.js";
 import {
   foldEntries,
   pairEquations,
@@ -43,23 +45,49 @@ export function withDiagonal(
   residuals: Curves,
   settings: PooledSettings,
 ): SmoothedCovariance {
-  const { band, nullity } = surfacePenalty(basis, settings);
-  const penalty = { band: bordered(band, new Float64Array(band.rows + 1)), nullity: nullity + 1 };
   const parts = splitForRule(residuals, settings).map((part) => jointEquations(basis, part));
-  const { coefficients, lambda } = fitPenalised(parts, penalty, settings.lambda, "the covariance");
+  return split(
+    basis,
+    fitPenalised(parts, jointPenalty(basis, settings), settings.lambda, "the covariance"),
+  );
+}
+
+/** `withDiagonal` by REML for any values at one design, which is diagonalised once. */
+export function withDiagonalAt(
+  basis: SplineBasis,
+  design: Omit<Curves, "y">,
+): (y: Float64Array) => SmoothedCovariance {
+  const penalty = jointPenalty(basis);
+  const { gram } = jointEquations(basis, { ...design, y: design.t });
+  const system = diagonalise(gram, penalty);
+  return (y) => {
+    const equations = jointEquations(basis, { ...design, y }, gram);
+    const prepare = (): Solver | undefined => diagonalSolver(equations, penalty, system);
+    return split(basis, fitPenalised([equations], penalty, "reml", "the covariance", prepare));
+  };
+}
+
+function jointPenalty(basis: SplineBasis, options?: PenaltyOptions): Penalty {
+  const { band, nullity } = surfacePenalty(basis, options);
+  return { band: bordered(band, new Float64Array(band.rows + 1)), nullity: nullity + 1 };
+}
+
+function split({ size }: SplineBasis, { coefficients, lambda }: PenalisedFit): SmoothedCovariance {
   return {
-    coefficients: unfoldSymmetric(basis.size, coefficients),
-    noiseVariance: coefficients[band.rows],
+    coefficients: unfoldSymmetric(size, coefficients),
+    noiseVariance: coefficients[coefficients.length - 1],
     lambda,
   };
 }
 
 /** The equations of the pairs j ≤ l, with σ² as a last coefficient. */
-function jointEquations(basis: SplineBasis, residuals: Curves): NormalEquations {
-  const pairs = pairEquations(basis, residuals, [
-    { offsets: residuals.offsets, factor: 0.5 },
-    { factor: 0.5 },
-  ]);
+function jointEquations(
+  basis: SplineBasis,
+  residuals: Curves,
+  knownGram?: Matrix,
+): NormalEquations {
+  const groupings = [{ offsets: residuals.offsets, factor: 0.5 }, { factor: 0.5 }];
+  const pairs = pairEquations(basis, residuals, groupings, knownGram);
   // An observation paired with itself has weight w², and its regressors for Θ are bbᵀ.
   const own = curveEquations(basis, {
     ...residuals,
@@ -69,7 +97,7 @@ function jointEquations(basis: SplineBasis, residuals: Curves): NormalEquations 
   // B-splines sum to one, so the entries of Σw²·bbᵀ sum to Σw².
   return {
     ...pairs,
-    gram: bordered(pairs.gram, Float64Array.of(...cross, sum(cross))),
+    gram: knownGram ?? bordered(pairs.gram, Float64Array.of(...cross, sum(cross))),
     moments: Float64Array.of(...pairs.moments, own.squares),
   };
 }

@@ -26,7 +26,7 @@ import {
 } from "../../functional/components.js";
 import { conventionsOf } from "../../functional/face/options.js";
 import { gridSmoother, smoothCovariance } from "../../functional/face/sandwich.js";
-import { withDiagonal } from "../../functional/sparse-face/covariance.js";
+import { withDiagonalAt } from "../../functional/sparse-face/covariance.js";
 import { componentsOnGrid, positivePairs } from "../../functional/spline-fit.js";
 import { basisFor, designAt, splineBasis } from "../../smoothing/spline/basis.js";
 import { distinct } from "../../smoothing/spline/knots.js";
@@ -171,17 +171,17 @@ export function unspecifiedScores(
   const places = new Float64Array(VISIT_GRID + scores.cols);
   places.set(linearGrid(0, 1, VISIT_GRID));
   places.set(schedule.times, VISIT_GRID);
+  const [smooth, metric] = [
+    withDiagonalAt(basis, scoreCurves(schedule, schedule.times)),
+    basis.gram(),
+  ];
   const fits = range(scores.rows).map((k) => {
     reportProgress("components", k, scores.rows);
     const own = rowOf(scores, k);
     const square = dot(own, own) / own.length;
-    const curves = scoreCurves(
-      schedule,
-      own.map((score) => score / Math.sqrt(square)),
-    );
-    const surface = withDiagonal(basis, curves, { lambda: "reml" });
+    const surface = smooth(own.map((score) => score / Math.sqrt(square)));
     const { values, coefficients } = positivePairs(
-      surfaceEigen(surface.coefficients, basis.gram()),
+      surfaceEigen(surface.coefficients, metric),
       countPositive,
     );
     return {

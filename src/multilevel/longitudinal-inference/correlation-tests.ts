@@ -19,6 +19,7 @@ import {
 } from "../../../bindings/factor.js";
 import { addProduct, mirrorLower, product, symmetricProduct } from "../../../bindings/products.js";
 import { clipEach, oneWayVariances, pairMoments } from "../../../bindings/random-effects.js";
+import { Generator } from "../../../bindings/sampling.js";
 import { type DesignBlocks, evaluateSplines, projectCurves } from "../../../bindings/spline.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { countLeading, range } from "../../data/arrays.js";
@@ -70,19 +71,15 @@ export function testCorrelation(
       const { distances, between } = statistic.of(workspace.vectorFrom(rowOf(scores, k)), smoother);
       return { smoother, distance: distances[0], between: between[0], own: ownVariances[k] };
     });
-    const [random, owners, subjects] = [
-      new Random(seed),
-      subjectOfVisits(schedule),
-      schedule.visitOffsets.length - 1,
-    ];
+    const generator = new Generator(workspace, new Random(seed).snapshot());
+    const [owners, subjects] = [subjectOfVisits(schedule), schedule.visitOffsets.length - 1];
     const exceedances = new Float64Array(scores.rows);
     const most = Math.ceil(CHUNK_VALUES / scores.cols);
     for (let done = 0; done < draws; done += most) {
       reportProgress("draws", done, draws);
       withWorkspace((scope) => {
         const count = Math.min(most, draws - done);
-        const normals = (cols: number): Block =>
-          scope.matrix(count, cols).set(random.normals(count * cols));
+        const normals = (cols: number): Block => generator.normals(scope, count, cols);
         // Every component scales the same draws, which leaves each p-value and their bound valid.
         const [ofVisits, ofSubjects] = [
           normals(scores.cols),

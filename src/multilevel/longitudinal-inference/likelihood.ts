@@ -2,7 +2,14 @@
 // over k, with a subject's covariance σ²v(I + ΨΓΨᵀ); and what Φ leaves of the curves is white noise.
 // So no evaluation reads the curves, and each costs a few small updates for a subject.
 import type { Block } from "../../../bindings/block.js";
-import { addScaled, copy, innerProduct, rowDots, selectRows } from "../../../bindings/entries.js";
+import {
+  addScaled,
+  copy,
+  copyInto,
+  innerProduct,
+  rowDots,
+  selectRows,
+} from "../../../bindings/entries.js";
 import { subjectProducts } from "../../../bindings/multilevel.js";
 import { addProduct, product, symmetricProduct } from "../../../bindings/products.js";
 import { sweepEffects } from "../../../bindings/random-effects.js";
@@ -10,7 +17,6 @@ import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { range, sum } from "../../data/arrays.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
 import { subjectOfVisits } from "../../data/nested.js";
-import { joinColumns } from "../scores.js";
 import {
   byTerm,
   type Evaluation,
@@ -175,8 +181,14 @@ function layerOf(
   { direction, effects }: Component,
 ): Layer {
   const { x, residuals, splines, visitOffsets } = regression;
-  const scores = product(workspace, residuals, direction.T).toMatrix();
-  const z = workspace.matrixFrom(joinColumns(joinColumns(effects, x.toMatrix()), scores));
+  const z = workspace.matrix(x.rows, effects.cols + x.cols + 1);
+  withWorkspace((scope) => {
+    let start = 0;
+    for (const part of [scope.matrixFrom(effects), x, product(scope, residuals, direction.T)]) {
+      copyInto(z.columnRange(start, start + part.cols), part);
+      start += part.cols;
+    }
+  });
   const overlap = product(workspace, direction, splines).toArray();
   const size = x.cols * splines.cols;
   const embedding = buildMatrix(z.cols, size + 1, (a, i) => {

@@ -44,16 +44,18 @@ const ROUNDING = 1e-13;
 /**
  * @param parts The normal equations of the data: for `"cv"`, one for each fold.
  * @param subject What is being fitted, for messages, such as "the mean".
+ * @param prepare Gives the solver of all the data.
  */
 export function fitPenalised(
   parts: readonly NormalEquations[],
   penalty: Penalty,
   rule: Lambda,
   subject: string,
+  prepare = prepareSolver,
 ): PenalisedFit {
   const equations = sumEquations(parts);
   if (equations.count === 0) throw insufficientData(`No positive weight informs ${subject}.`);
-  const solver = equations.count >= penalty.nullity && prepareSolver(equations, penalty);
+  const solver = equations.count >= penalty.nullity && prepare(equations, penalty);
   if (!solver) {
     throw insufficientData(
       `There are too few distinct times to determine ${subject}, however much it is smoothed. ` +

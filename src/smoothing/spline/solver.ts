@@ -38,8 +38,12 @@ export function prepareSolver(equations: NormalEquations, penalty: Penalty): Sol
   return isBanded ? bandedSolver(equations, penalty) : diagonalSolver(equations, penalty);
 }
 
-function diagonalSolver({ gram, moments }: NormalEquations, penalty: Penalty): Solver | undefined {
-  const system = diagonalise(gram, penalty);
+/** `system` spares the diagonalisation, for a design that has had it. */
+export function diagonalSolver(
+  { gram, moments }: NormalEquations,
+  penalty: Penalty,
+  system = diagonalise(gram, penalty),
+): Solver | undefined {
   if (!system) return undefined;
   const { transform } = system;
   const rotated = withWorkspace((scope) =>

@@ -66,15 +66,16 @@ export function pairEquations(
   basis: SplineBasis,
   data: Observations,
   groupings: readonly PairGroups[],
+  knownGram?: Matrix,
 ): NormalEquations {
   const { size, degree } = basis;
-  const gram = emptyBand(size);
+  const gram = knownGram ?? emptyBand(size);
   return withWorkspace((workspace) => {
     const y = workspace.vectorFrom(data.y);
     const weights = data.weights && workspace.vectorFrom(data.weights);
     const sums = pairSums(workspace, designAt(workspace, basis, data.t), { y, weights }, groupings);
-    const entries = bandEntries(size, degree + 1, basis.periodic);
-    addKronecker(gram, entries, sums.bandProducts);
+    if (!knownGram)
+      addKronecker(gram, bandEntries(size, degree + 1, basis.periodic), sums.bandProducts);
     const moments = foldEntries(sums.moments.toMatrix());
     return { gram, moments, squares: sums.squares, count: sums.count };
   });
