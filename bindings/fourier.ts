@@ -19,9 +19,9 @@ export function transformLength(n: number): number {
   return best;
 }
 
-/** A real matrix as a complex one. */
-export function toComplex(workspace: Workspace, real: Block): Block {
-  const complex = workspace.matrix(real.rows, 2 * real.cols);
+/** A real matrix as a complex one, with zeros below it up to `rows`. */
+export function toComplex(workspace: Workspace, real: Block, rows = real.rows): Block {
+  const complex = workspace.zeros(rows, 2 * real.cols);
   withWorkspace((scope) => {
     const parts = scope.zeros(2, real.size);
     copyInto(parts.reshape(real.rows, real.cols), real);

@@ -1,3 +1,6 @@
+import { functionalTimeSeries } from "../dependent/series/functional-time-series.js";
+import { seriesOptions } from "../dependent/series/options.js";
+import { SeriesFit } from "../dependent/series/series-fit.js";
 import { spaceOptions } from "../dependent/space/options.js";
 import { space } from "../dependent/space/space.js";
 import { SpaceFit } from "../dependent/space/space-fit.js";
@@ -16,5 +19,13 @@ export const dependentMethods = [
     options: spaceOptions,
     fit: space,
     revive: (saved) => SpaceFit.revive(saved),
+  },
+  {
+    name: "functionalTimeSeries",
+    summary: "the spectrum of a series of sparse curves, their recovery, and forecasts",
+    input: "curves",
+    options: seriesOptions,
+    fit: functionalTimeSeries,
+    revive: (saved) => SeriesFit.revive(saved),
   },
 ] as const satisfies readonly Method[];

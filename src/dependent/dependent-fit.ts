@@ -10,11 +10,14 @@ import { FpcaFit, type FpcaParts, scoreModelOf } from "../functional/fpca-fit.js
 import { type Prediction, type PredictOptions, predictOptions } from "../functional/prediction.js";
 import { readFpcaParts } from "../functional/read-fit.js";
 import type { ScoreModel, SolvedScores } from "../functional/scores.js";
+import { KERNELS, type KernelName } from "../smoothing/local/kernel.js";
 import { type DependentCurves, errorCovariances, jointScores } from "./conditioning.js";
 
 export interface DependentParts extends FpcaParts {
   /** The values at the design's times. A prediction anywhere draws on all of them. */
   readonly values: Float64Array;
+  /** What smoothing them again takes, beside a bandwidth. */
+  readonly smoothing: { readonly kernel: KernelName; readonly weights?: Float64Array };
 }
 
 /** The fit's own curves together with new ones, and where the new ones are among them. */
@@ -101,7 +104,8 @@ export abstract class DependentFit extends FpcaFit {
   }
 
   protected override state(): object {
-    return { ...super.state(), values: this.parts.values };
+    const { values, smoothing } = this.parts;
+    return { ...super.state(), values, smoothing };
   }
 }
 
@@ -115,7 +119,15 @@ export function concatenate(first: Float64Array, second: ArrayLike<number> = [])
 export function readDependentParts(saved: Saved): DependentParts {
   const parts = readFpcaParts(saved);
   saved.field("noiseVariance").number(Number.MIN_VALUE);
-  return { ...parts, values: saved.field("values").vector(parts.design.t.length) };
+  const [smoothing, count] = [saved.field("smoothing"), parts.design.t.length];
+  return {
+    ...parts,
+    values: saved.field("values").vector(count),
+    smoothing: {
+      kernel: smoothing.field("kernel").choice(Object.keys(KERNELS) as KernelName[]),
+      weights: smoothing.optional("weights")?.vector(count, 0),
+    },
+  };
 }
 
 /** As `designWarnings`, where a curve without values still has neighbours. */

@@ -1,5 +1,9 @@
 export type { CoordinatesInput, LocatedInput } from "../data/located.js";
 export type { Covariogram } from "./covariogram.js";
+export { functionalTimeSeries } from "./series/functional-time-series.js";
+export type { SeriesOptions } from "./series/options.js";
+export { SeriesFit } from "./series/series-fit.js";
+export type { Periodicity, SpectralDensity } from "./series/spectrum.js";
 export type { MaternParameters } from "./space/anisotropic.js";
 export type { SpatialTest } from "./space/hypotheses.js";
 export type { SpaceOptions } from "./space/options.js";

@@ -6,7 +6,8 @@ import { invalidOption } from "../data/errors.js";
 import { columnOf, type Matrix, rowOf, takeRows } from "../data/matrix.js";
 import type { NestedCurves } from "../data/nested.js";
 import type { Id } from "../data/subjects.js";
-import { show } from "../data/text.js";
+import { counted, show } from "../data/text.js";
+import type { SeriesFit } from "../dependent/series/series-fit.js";
 import type { FpcaFit } from "../functional/fpca-fit.js";
 import { curvesWithBands, type Prediction } from "../functional/prediction.js";
 import type { MultilevelFit } from "../multilevel/multilevel-fit.js";
@@ -44,6 +45,20 @@ export function fittedCurves(fit: FpcaFit, curves: Curves | undefined, setting: 
     !subjects &&
     `${rows.length} of the ${fit.ids.length} subjects are shown, from low to high first scores.`;
   return drawPanels(fit.grid, bandsOf(fit, rows, points), panels, ["Mean", sampled], setting);
+}
+
+/** The next curves of a series. */
+export function forecastCurves(fit: SeriesFit, setting: Setting): Drawing {
+  const points = spread(fit.grid.length, POINTS);
+  const { ids, curves, bands } = fit.forecast(undefined, { times: pick(fit.grid, points) });
+  const rows = range(Math.min(ids.length, USUAL_SUBJECTS));
+  const panels = rows.map((row) => ({
+    heading: label(ids[row], 18),
+    reference: pick(fit.mean, points),
+    observed: undefined,
+  }));
+  const note = `They are forecasts of the next ${counted(rows.length, "curve")} of the series.`;
+  return drawPanels(fit.grid, { curves, bands }, panels, ["Mean", note], setting);
 }
 
 /** A few subjects' visits, each set against its subject's curve. */

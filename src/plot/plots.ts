@@ -3,6 +3,7 @@ import { invalidInput, invalidOption } from "../data/errors.js";
 import { Fit } from "../data/fit.js";
 import { checkOptions } from "../data/options.js";
 import { show, suggestion } from "../data/text.js";
+import { SeriesFit } from "../dependent/series/series-fit.js";
 import { SpaceFit } from "../dependent/space/space-fit.js";
 import { FpcaFit } from "../functional/fpca-fit.js";
 import { CondregFit } from "../matrix/condreg/condreg.js";
@@ -25,6 +26,7 @@ import { imageSketches, inferenceSketches } from "./longitudinal.js";
 import { comparisonSketches, graphSketches, matrixSketches } from "./matrices.js";
 import { mixedResponseSketches, multiscaleSketches } from "./multivariate.js";
 import { crossCovarianceSketches, functionalRegressionSketches } from "./regression.js";
+import { seriesSketches } from "./series.js";
 import { plotOptions, type Setting, settingOf } from "./setting.js";
 import { spaceSketches } from "./spatial.js";
 import { type Drawing, type Sketch, toDocument } from "./svg.js";
@@ -64,6 +66,7 @@ export function plot(fit: Fit, name: string, options: PlotOptions = {}): string 
 }
 
 function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
+  if (fit instanceof SeriesFit) return seriesSketches(fit, setting);
   if (fit instanceof SpaceFit) return spaceSketches(fit, setting);
   if (fit instanceof FpcaFit) return curveSketches(fit, setting);
   if (fit instanceof HdLfpcaFit) return imageSketches(fit, setting);

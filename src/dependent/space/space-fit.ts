@@ -35,7 +35,6 @@ import {
 import { checkRange } from "../../functional/time-range.js";
 import { chiSquareQuantile } from "../../numeric/distributions.js";
 import { multiply } from "../../numeric/linear.js";
-import { KERNELS, type KernelName } from "../../smoothing/local/kernel.js";
 import { contrastCovariance, type DependentCurves, observedSites } from "../conditioning.js";
 import { type Covariogram, lagsAmong, readCovariogram, showOffset } from "../covariogram.js";
 import {
@@ -56,7 +55,6 @@ export interface SpaceParts extends DependentParts {
   readonly correlations: readonly MaternParameters[];
   readonly covariogram: Covariogram;
   readonly tests: readonly SpatialTest[];
-  readonly smoothing: { readonly kernel: KernelName; readonly weights?: Float64Array };
 }
 
 export interface ContrastIntervals {
@@ -99,17 +97,12 @@ export class SpaceFit extends DependentFit {
 
   static revive(saved: Saved): SpaceFit {
     const parts = readDependentParts(saved);
-    const smoothing = saved.field("smoothing");
     return new SpaceFit({
       ...parts,
       coordinates: readSavedPlaces(saved.field("coordinates"), parts.ids.length),
       correlations: saved.field("correlations").list(readMatern, parts.scores.cols),
       covariogram: readCovariogram(saved.field("covariogram")),
       tests: saved.field("tests").list(readTest),
-      smoothing: {
-        kernel: smoothing.field("kernel").choice(Object.keys(KERNELS) as KernelName[]),
-        weights: smoothing.optional("weights")?.vector(parts.values.length, 0),
-      },
     });
   }
 
@@ -250,8 +243,8 @@ export class SpaceFit extends DependentFit {
   }
 
   protected override state(): object {
-    const { coordinates, correlations, covariogram, tests, smoothing } = this.parts;
-    return { ...super.state(), coordinates, correlations, covariogram, tests, smoothing };
+    const { coordinates, correlations, covariogram, tests } = this.parts;
+    return { ...super.state(), coordinates, correlations, covariogram, tests };
   }
 
   protected override describe(): string[] {

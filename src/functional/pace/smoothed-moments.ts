@@ -42,11 +42,8 @@ export function smoothedMoments(curves: Curves, plan: Plan): CurveMoments {
 
     // 1. The mean. From here on the values are residuals.
     const meanBandwidth = chooseMeanBandwidth(observations, curves, plan);
-    const mean = removeMean(observations, meanBandwidth.tuned.value, plan);
-    requireVariation(largestEntry(observations.y));
-    const residuals = { ...observations, unit: observations.unit * normalize(observations.y) };
+    const { mean, residuals } = centre(observations, meanBandwidth.tuned.value, plan);
     const square = residuals.unit ** 2;
-    requireRepresentable(square);
 
     // 2. The covariance, from products of distinct observations, which the noise does not bias.
     const covarianceBandwidth = chooseSurfaceBandwidth(residuals, curves, plan);
@@ -93,8 +90,21 @@ export function noiseNodesOf(
   throw invalidOption("grid needs at least 2 points in the middle half of the range.");
 }
 
+/** Turns the values into residuals from the smoothed mean, in place and in a unit of their own. */
+export function centre(
+  observations: Observations,
+  bandwidth: number,
+  plan: Plan,
+): { mean: ReturnType<typeof removeMean>; residuals: Observations } {
+  const mean = removeMean(observations, bandwidth, plan);
+  requireVariation(largestEntry(observations.y));
+  const residuals = { ...observations, unit: observations.unit * normalize(observations.y) };
+  requireRepresentable(residuals.unit ** 2);
+  return { mean, residuals };
+}
+
 /** Subtracts the smoothed mean from the values, in place, and returns it as a table. */
-export function removeMean(
+function removeMean(
   observations: Observations,
   bandwidth: number,
   { conventions, kernel, grid }: Plan,
@@ -120,12 +130,13 @@ export function noiseFromRidge(
   residuals: Observations,
   bandwidth: number,
   { conventions, kernel, grid }: Pick<Plan, "conventions" | "kernel" | "grid">,
+  varianceBandwidth = bandwidth,
 ): { variance: number; warnings: Warning[] } {
   const { span, curves, y } = residuals;
   const nodes = noiseNodesOf(residuals, { conventions, grid });
   const total = withWorkspace((scope) => {
     const squares = poolByTime(scope, residuals, curves, residuals, { y });
-    const smoother = conventions.smoother(kernel, bandwidth, 1);
+    const smoother = conventions.smoother(kernel, varianceBandwidth, 1);
     return smoothLine(
       "variance",
       residuals,

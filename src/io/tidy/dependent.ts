@@ -1,10 +1,20 @@
 // The tables of fits to curves that depend on each other.
 import type { Matrix } from "../../data/matrix.js";
 import { type Covariogram, distancesOf } from "../../dependent/covariogram.js";
+import type { SeriesFit } from "../../dependent/series/series-fit.js";
 import type { SpaceFit } from "../../dependent/space/space-fit.js";
+import { bandFields } from "../predict/curves.js";
 import type { Description, TidyTable } from "../types.js";
 import { curveTables } from "./curves.js";
-import { columnFields, crossTable, type Fields, numbered, recordTable, tableOf } from "./table.js";
+import {
+  columnFields,
+  crossTable,
+  type Fields,
+  numbered,
+  recordTable,
+  tableOf,
+  timeFields,
+} from "./table.js";
 
 export function spaceTables(fit: SpaceFit, description?: Description): TidyTable[] {
   const { ids, coordinates, scores } = fit;
@@ -21,6 +31,27 @@ export function spaceTables(fit: SpaceFit, description?: Description): TidyTable
     ),
     covariogramTable(fit.covariogram),
     recordTable("tests", fit.tests),
+  ];
+}
+
+export function seriesTables(fit: SeriesFit, description?: Description): TidyTable[] {
+  const { ids, grid, seasonal } = fit;
+  const { frequencies, traces } = fit.periodicity;
+  const forecast = fit.forecast();
+  return [
+    ...curveTables(fit, description),
+    crossTable(
+      "forecast",
+      [forecast.ids.length, { id: forecast.ids }],
+      [grid.length, timeFields(grid, description)],
+      bandFields(forecast),
+    ),
+    tableOf("periodicity", traces.length, {
+      frequency: frequencies,
+      period: (k) => (2 * Math.PI) / frequencies[k],
+      trace: traces,
+    }),
+    ...(seasonal ? [tableOf("season", ids.length, { id: ids, level: seasonal })] : []),
   ];
 }
 

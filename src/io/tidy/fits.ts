@@ -5,6 +5,7 @@ import { isList, isRecord } from "../../data/arrays.js";
 import type { Fit } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { kebabCase } from "../../data/text.js";
+import { SeriesFit } from "../../dependent/series/series-fit.js";
 import { SpaceFit } from "../../dependent/space/space-fit.js";
 import { FpcaFit } from "../../functional/fpca-fit.js";
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
@@ -20,7 +21,7 @@ import { FunctionalRegressionFit } from "../../regression/functional-regression/
 import { VaryingCoefficientFit } from "../../regression/varying-coefficient/fit.js";
 import type { Description, TidyTable, Value } from "../types.js";
 import { curveTables, multilevelTables, semiparametricTables } from "./curves.js";
-import { spaceTables } from "./dependent.js";
+import { seriesTables, spaceTables } from "./dependent.js";
 import { multivariateTables } from "./joint.js";
 import { imageTables, inferenceTables } from "./longitudinal.js";
 import { backtestTables, covarianceTables } from "./matrices.js";
@@ -45,6 +46,7 @@ export function tidyTables(fit: Fit, description?: Description): TidyTable[] {
 
 function resultTables(fit: Fit, description?: Description): TidyTable[] {
   if (fit instanceof CovarianceFit) return covarianceTables(fit);
+  if (fit instanceof SeriesFit) return seriesTables(fit, description);
   if (fit instanceof SpaceFit) return spaceTables(fit, description);
   if (fit instanceof FpcaFit) return curveTables(fit, description);
   if (fit instanceof MultilevelFit) return multilevelTables(fit, description);

@@ -2,14 +2,17 @@
 // axes are turned by 45°, to d = (u − v)/√2 across the diagonal and e = (u + v)/√2 along it, and
 // the products of distinct observations are fitted on (1, d², e) with weights K(d)·K(e).
 // Weights and regressors are polynomials in u and v, so the moments Σ uᵃvᵇ are all that is needed.
+
+import type { Block } from "../../../bindings/block.js";
 import { addColumnDots } from "../../../bindings/entries.js";
 import {
+  type CurvePoints,
   diamondMoments,
   solvePlanes,
   type Thresholds,
   type Window,
 } from "../../../bindings/smooth.js";
-import { withWorkspace } from "../../../bindings/workspace.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { range } from "../../data/arrays.js";
 import { buildMatrix } from "../../data/matrix.js";
 import { formatNumber } from "../../data/text.js";
@@ -97,12 +100,39 @@ function separableMoments(axis: Axis, degree: number): PairMoment {
 
 function diamondMomentsOf({ observations, window, grid }: Axis, degree: number): PairMoment {
   const powers = degree + 5;
-  const values = Array.from(grid, (s) =>
-    diamondMoments(observations, window, s - observations.origin, powers),
-  );
+  const values = withWorkspace((scope) => {
+    const curves = window.period ? unrolled(scope, observations, window.period) : observations;
+    return Array.from(grid, (s) => diamondMoments(curves, window, s - observations.origin, powers));
+  });
   return (kind, a, b, g) => {
     const lane = kind === "ofValues" ? 1 : 0;
     return values[g][2 * (a * powers + b) + lane] + values[g][2 * (b * powers + a) + lane];
+  };
+}
+
+/** Each curve over three turns of the circle. A window of up to half a turn pairs no point with its copy. */
+function unrolled(
+  workspace: Workspace,
+  { offsets, t, y, weights, longest }: CurvePoints,
+  period: number,
+): CurvePoints {
+  const bounds = offsets.view().slice();
+  const repeat = (column: Block, shift: number): Block => {
+    const copies = workspace.vector(3 * column.size);
+    const [from, to] = [column.view(), copies.view()];
+    for (let i = 1, k = 0; i < bounds.length; i++) {
+      for (let turn = -1; turn <= 1; turn++) {
+        for (let j = bounds[i - 1]; j < bounds[i]; j++) to[k++] = from[j] + turn * shift;
+      }
+    }
+    return copies;
+  };
+  return {
+    offsets: workspace.indicesFrom(bounds.map((bound) => 3 * bound)),
+    t: repeat(t, period),
+    y: repeat(y, 0),
+    weights: weights && repeat(weights, 0),
+    longest: 3 * longest,
   };
 }
 
