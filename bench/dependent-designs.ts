@@ -106,15 +106,20 @@ function gaussianField(
   };
 }
 
-/** The mean squared error of the fitted curves, over the sites and the grid. */
+/** The integrated squared error of some curves, averaged over them. */
 export function reconstructionError(
-  { grid, fitted }: { grid: Float64Array; fitted: Matrix },
+  { grid, weights, fitted }: Pick<FpcaFit, "grid" | "weights" | "fitted">,
   truth: (row: number, t: number) => number,
 ): number {
-  const squares = fitted.data.map(
-    (value, k) => (value - truth(Math.floor(k / grid.length), grid[k % grid.length])) ** 2,
+  const size = grid.length;
+  return (
+    sum(
+      fitted.data.map(
+        (value, k) =>
+          weights[k % size] * (value - truth(Math.floor(k / size), grid[k % size])) ** 2,
+      ),
+    ) / fitted.rows
   );
-  return sum(squares) / squares.length;
 }
 
 /** The share of the true values that lie within their bands, and of the curves that do so throughout. */

@@ -7,10 +7,47 @@ import type { Multiplier } from "./fourier.js";
 import type { ScoreProblem } from "./scores.js";
 import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
 
-/** Uncorrelated components. Row k is (a, b, c, ν): a Matérn in the distance √(ax² + 2bxy + cy²). */
-export function maternPrior(workspace: Workspace, shapes: Matrix): Block {
-  assertShape(shapes.cols === 4, "maternPrior");
-  return workspace.vectorFrom([shapes.rows, -1, ...shapes.data]);
+/** (a, b, c, ν): a Matérn correlation in the distance √(ax² + 2bxy + cy²). */
+export type MaternShape = readonly [a: number, b: number, c: number, smoothness: number];
+
+/** Uncorrelated components, with a shape each. */
+export function maternPrior(workspace: Workspace, shapes: readonly MaternShape[]): Block {
+  const prior = workspace.vector(2 + 4 * shapes.length);
+  const view = prior.view();
+  [view[0], view[1]] = [shapes.length, -1];
+  for (let k = 0; k < 4 * shapes.length; k++) view[2 + k] = shapes[k >> 2][k & 3];
+  return prior;
+}
+
+/**
+ * `shapes` are a model, and then its neighbours below and above in each parameter. Gives the Gram
+ * matrix, row by row, of its misfits to the `values` at the `offsets`, and of each pair's difference.
+ */
+export function misfitProducts(
+  shapes: readonly MaternShape[],
+  offsets: Block,
+  values: Block,
+): number[] {
+  assertShape(shapes.length % 2 === 1 && values.size >= offsets.rows, "misfitProducts");
+  const size = (shapes.length + 1) / 2;
+  return withWorkspace((scope) => {
+    const [prior, gram, scratch] = [
+      maternPrior(scope, shapes),
+      scope.vector(size * size),
+      scope.vector(size * offsets.rows),
+    ];
+    kernels().misfitProducts(
+      prior.address,
+      offsets.rows,
+      offsets.address,
+      values.address,
+      gram.address,
+      scratch.address,
+    );
+    const products: number[] = [];
+    for (const entry of gram.view()) products.push(entry);
+    return products;
+  });
 }
 
 /** Sites at whole x. The rows of `lags` are the p × p blocks of C for the lags −reach to reach. */
@@ -120,7 +157,7 @@ export function localCovariance(
   sites: ArrayLike<number>,
 ): Block {
   const n = countRows(field, sites);
-  const [out, list] = [workspace.zeros(n, n), workspace.indicesFrom(sites)];
+  const [out, list] = [clear(workspace.matrix(n, n)), workspace.indicesFrom(sites)];
   withScratch(field.rows.cols ** 2, (scratch) =>
     kernels().localCovariance(
       ...fieldArguments(field),

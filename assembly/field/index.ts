@@ -7,4 +7,4 @@ export {
   whitenerScratch,
 } from "./local";
 export { nearestPoints, pairsAtOffset } from "./neighbours";
-export { correlations } from "./prior";
+export { correlations, misfitProducts } from "./prior";

@@ -2,7 +2,7 @@
 // passed as the doubles (p, reach, …). With reach ≥ 0 the sites lie on a line, and the p × p blocks
 // for the lags −reach to reach follow. Otherwise C is diagonal, and each component has the four
 // doubles (a, b, c, ν) of a Matérn correlation at the distance √(aΔx² + 2bΔxΔy + cΔy²).
-import { addScaled } from "../blas/vector";
+import { addScaled, dot } from "../blas/vector";
 import { at, clear, Doubles, get, get2, put } from "../core/memory";
 import { maternCorrelation } from "../special/matern";
 
@@ -74,6 +74,35 @@ export function correlations(
     for (let j = 0; j < n; j++) {
       const dx = get(from, 2 * i) - get(to, 2 * j);
       put(row, j, correlationOf(shape, dx, get(from, 2 * i + 1) - get(to, 2 * j + 1)));
+    }
+  }
+}
+
+/**
+ * For least squares in the parameters of one Matérn. The prior's "components" are a model and then its
+ * neighbours either side in each parameter. Writes the Gram matrix of the model's misfits to n values
+ * and of the differences across each pair of neighbours. The scratch holds n for each component.
+ */
+export function misfitProducts(
+  prior: Doubles,
+  n: i32,
+  offsets: Doubles,
+  values: Doubles,
+  gram: Doubles,
+  scratch: Doubles,
+): void {
+  const size = (componentsOf(prior) + 1) / 2;
+  for (let k = 0; k < size; k++) {
+    const row = at(scratch, k * n);
+    for (let l = 0; l < n; l++) {
+      const dx = get(offsets, 2 * l);
+      const dy = get(offsets, 2 * l + 1);
+      const base = k === 0 ? get(values, l) : correlationOf(shapeOf(prior, 2 * k - 1), dx, dy);
+      put(row, l, correlationOf(shapeOf(prior, 2 * k), dx, dy) - base);
+    }
+    for (let j = 0; j <= k; j++) {
+      put(gram, k * size + j, dot(n, row, at(scratch, j * n)));
+      put(gram, j * size + k, get(gram, k * size + j));
     }
   }
 }

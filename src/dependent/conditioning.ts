@@ -108,12 +108,7 @@ export function errorCovariances(problem: DependentCurves, targets: number[]): M
     for (const [done, tile] of tiles.entries()) {
       reportProgress("tiles of sites", done, tiles.length);
       const members = tile.map((i) => targets[i]);
-      const near =
-        nearest &&
-        tile.flatMap((i) => [...nearest.subarray(i * NEAREST_SITES, (i + 1) * NEAREST_SITES)]);
-      const sites = near
-        ? [...new Set([...near.filter((k) => k >= 0).map((k) => observed[k]), ...members])]
-        : observed;
+      const sites = nearest ? surroundings(tile, members, nearest, observed) : observed;
       withWorkspace((scope) => {
         const gains = solveLower(
           whole ?? factorOf(scope, sites),
@@ -130,6 +125,21 @@ export function errorCovariances(problem: DependentCurves, targets: number[]): M
       tabulate(p * p, (k) => roots[k % p] * roots[Math.floor(k / p)]),
     ).toMatrix();
   });
+}
+
+/** A tile's members, and the observed sites that are among the nearest to any of them. */
+function surroundings(
+  tile: number[],
+  members: number[],
+  nearest: Int32Array,
+  observed: number[],
+): number[] {
+  const sites = new Set(members);
+  for (const i of tile) {
+    for (let k = i * NEAREST_SITES; k < (i + 1) * NEAREST_SITES && nearest[k] >= 0; k++)
+      sites.add(observed[nearest[k]]);
+  }
+  return [...sites];
 }
 
 /** Halves the points across their longer side, until each part is small. */

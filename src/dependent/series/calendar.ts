@@ -93,7 +93,8 @@ function calendarOf(ids: readonly Id[]): Calendar {
       keys[keys.length - 1] - keys[0],
       extent(range(keys.length - 1).map((i) => keys[i + 1] - keys[i] || Infinity)),
     ];
-    return { ...candidate, origin: keys[0], step: span / Math.round(span / gap) || 1 };
+    const { kind, shift } = candidate;
+    return { kind, origin: keys[0], step: span / Math.round(span / gap) || 1, shift };
   }
   return { kind: "labels", origin: 0, step: 1, shift: 0 };
 }

@@ -84,7 +84,10 @@ export function planSeries(curves: Curves, series: SeriesOptions): SeriesPlan {
       smoother: (name, h) => ({ ...smootherOf(name, h), period }),
       meanCandidates: (...args) => capped(usual.meanCandidates(...args)),
       surfaceCandidates: (...args) => capped(usual.surfaceCandidates(...args)),
-      noiseNodes: (_, first, span) => linearGrid(first, first + span, DEFAULT_GRID),
+      noiseNodes: (_, first, span) =>
+        period
+          ? linearGrid(0, period, DEFAULT_GRID)
+          : linearGrid(first, first + span, DEFAULT_GRID),
     },
   };
 }

@@ -1,10 +1,13 @@
 // The anisotropic Matérn correlation, and its least-squares fit to empirical correlations.
-import { dot, extent, range, sum, tabulate } from "../../data/arrays.js";
+import type { Block } from "../../../bindings/block.js";
+import { type MaternShape, misfitProducts } from "../../../bindings/field.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
+import { extent, range, sum, tabulate } from "../../data/arrays.js";
 import { insufficientData } from "../../data/errors.js";
 import { buildMatrix } from "../../data/matrix.js";
 import { counted } from "../../data/text.js";
 import { matern } from "../../numeric/matern.js";
-import { better, differentiate, type Minimum, minimize } from "../../numeric/minimize.js";
+import { better, type Minimum, minimize, type Objective } from "../../numeric/minimize.js";
 import type { Offset } from "../covariogram.js";
 import { SMOOTHNESS } from "./options.js";
 
@@ -40,6 +43,12 @@ export function isotropicMap({
   ];
 }
 
+export function shapeOf(parameters: MaternParameters): MaternShape {
+  const map = isotropicMap(parameters);
+  const [[a, b], [c, d]] = [map(1, 0), map(0, 1)];
+  return [a * a + b * b, a * c + b * d, c * c + d * d, parameters.smoothness];
+}
+
 export function correlationsAt(
   parameters: MaternParameters,
   offsets: readonly Offset[],
@@ -69,6 +78,7 @@ const TRIMMED = 0.2;
 /** ζ stays between these multiples of the shortest offset, and log δ about within this size. */
 const RANGES = [0.02, 1000];
 const LOG_ANISOTROPY = 4;
+const STEP = 2e-5;
 
 /** How many parameters are left to estimate. */
 export function countFree(fixed: Partial<MaternParameters>): number {
@@ -91,20 +101,21 @@ export function fitMatern(
     );
   }
   let previous: Minimum | undefined;
-  const minima = lengths.map((length) => {
-    const list = offsets.slice(0, length);
-    const misfits = (x: Float64Array): Float64Array => {
-      const modelled = correlationsAt(variables.decode(x), list);
-      return tabulate(length + 1, (l) =>
-        l < length ? modelled[l] - correlations[l] : variables.excess(x),
-      );
-    };
-    const solve = (start: ArrayLike<number>): Minimum => leastSquares(misfits, start, variables);
-    // A fit that ended on a bound may sit on a plateau, and is no guide.
-    const starts =
-      previous && variables.isInside(previous.x) ? [previous.x] : variables.starts(correlations[0]);
-    previous = starts.map(solve).reduce(better);
-    return previous;
+  const minima = withWorkspace((workspace) => {
+    const [all, values] = [
+      workspace.matrix(offsets.length, 2).set(offsets.flat()),
+      workspace.vectorFrom(correlations),
+    ];
+    return lengths.map((length) => {
+      const objective = squaredMisfit(variables, all.rowRange(0, length), values);
+      // A fit that ended on a bound may sit on a plateau, and is no guide.
+      const starts =
+        previous && variables.isInside(previous.x)
+          ? [previous.x]
+          : variables.starts(correlations[0]);
+      previous = starts.map((start) => minimize(objective, start, variables)).reduce(better);
+      return previous;
+    });
   });
   const fits = minima.map(({ x }) => variables.decode(x));
   const average = (name: keyof MaternParameters): number =>
@@ -120,23 +131,37 @@ export function fitMatern(
   };
 }
 
-function leastSquares(
-  misfits: (x: Float64Array) => Float64Array,
-  start: ArrayLike<number>,
-  box: Variables,
-): Minimum {
-  const value = (x: Float64Array): number => {
-    const residuals = misfits(x);
-    return dot(residuals, residuals) / 2;
+/** Half the sum of squares, with Gauss–Newton's curvature from central differences. */
+function squaredMisfit(variables: Variables, offsets: Block, values: Block): Objective {
+  const productsAt = (points: Float64Array[]): number[] => {
+    const products = misfitProducts(
+      points.map((x) => shapeOf(variables.decode(x))),
+      offsets,
+      values,
+    );
+    const size = (points.length + 1) / 2;
+    const excess = (k: number): number =>
+      variables.excess(points[2 * k]) - (k && variables.excess(points[2 * k - 1]));
+    if (excess(0) === 0) return products;
+    return products.map((entry, i) => entry + excess(i % size) * excess(Math.floor(i / size)));
   };
-  const derivatives = (x: Float64Array) => {
-    const [residuals, slopes] = [misfits(x), differentiate(misfits, x, box)];
-    return {
-      gradient: tabulate(x.length, (k) => dot(slopes[k], residuals)),
-      curvature: buildMatrix(x.length, x.length, (k, l) => dot(slopes[k], slopes[l])),
-    };
+  return {
+    value: (x) => productsAt([x])[0] / 2,
+    derivatives: (x) => {
+      const points = [x];
+      for (let k = 0; k < x.length; k++)
+        points.push(x.with(k, x[k] - STEP / 2), x.with(k, x[k] + STEP / 2));
+      const [products, size] = [productsAt(points), x.length + 1];
+      return {
+        gradient: tabulate(x.length, (k) => products[k + 1] / STEP),
+        curvature: buildMatrix(
+          x.length,
+          x.length,
+          (k, l) => products[(k + 1) * size + l + 1] / STEP ** 2,
+        ),
+      };
+    },
   };
-  return minimize({ value, derivatives }, start, box);
 }
 
 type Variable = "range" | "smoothness" | "alongAxes" | "alongDiagonals" | "stretch" | "turn";

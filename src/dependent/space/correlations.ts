@@ -3,6 +3,7 @@ import type { Block } from "../../../bindings/block.js";
 import { symmetricEigen } from "../../../bindings/eigen.js";
 import {
   columnDots,
+  largestEntry,
   normalize,
   scale,
   scaleColumns,
@@ -123,24 +124,20 @@ export function empiricalCorrelations(
     kernel: options.kernel,
     bandwidth: population.tuning.covarianceBandwidth.value,
   };
-  const surfaces = crossSurfaces(curves, population.mean, smoothing, lags, shared);
-  const ratios = surfaces.map(({ values }) =>
-    withWorkspace((scope) => {
-      const weighted = scaleColumns(
-        scaleRows(scope.matrix(grid.length, grid.length).set(values), roots),
-        roots,
-      );
+  const { results, warnings } = crossSurfaces(
+    curves,
+    { ...smoothing, mean: population.mean, shared },
+    lags,
+    (scope, surface) => {
+      const weighted = scaleColumns(scaleRows(surface, roots), roots);
       const covariances =
         options.estimator === "projection"
           ? projections(scope, weighted, population, count)
           : symmetricEigen(scope, weighted, 0).values;
-      return covariances.map((covariance, k) => covariance / eigenvalues[k]);
-    }),
+      return covariances.slice(0, count).map((covariance, k) => covariance / eigenvalues[k]);
+    },
   );
-  return {
-    values: asMatrix(ratios),
-    warnings: surfaces.flatMap(({ warnings }) => warnings).slice(0, 1),
-  };
+  return { values: asMatrix(results), warnings };
 }
 
 /** ∬φₖGφₖ, from the surface W^½GW^½. */
@@ -176,54 +173,63 @@ function scoreCorrelations(
 }
 
 export interface Smoothing {
+  readonly mean: ScoreModel["mean"];
   readonly grid: Float64Array;
   readonly kernel?: KernelName;
   readonly bandwidth: number;
+  readonly shared?: SharedMoments;
 }
 
-/** G_Δ for each lag: a local plane through the products of residuals, with each pair both ways round. */
-export function crossSurfaces(
+/**
+ * Hands `use` the surface G_Δ of each lag: a local plane through the products of residuals, with each
+ * pair both ways round. Only the first lag whose windows had to be widened is warned of.
+ */
+export function crossSurfaces<Result>(
   curves: Curves,
-  mean: ScoreModel["mean"],
-  { grid, kernel = "gaussian", bandwidth }: Smoothing,
+  { mean, grid, kernel = "gaussian", bandwidth, shared }: Smoothing,
   lags: readonly Lag[],
-  shared?: SharedMoments,
-): Smoothed[] {
+  use: (workspace: Workspace, surface: Block) => Result,
+): { results: Result[]; warnings: Warning[] } {
   const { residuals, unit } = residualsOf(curves, interpolate(mean.t, mean.values, curves.t));
   const window = smootherOf(kernel, bandwidth);
-  const size = grid.length;
-  return withWorkspace((workspace) => {
-    const axis: Axis = { observations: uploadObservations(workspace, residuals), window, grid };
-    const square = (unit * axis.observations.unit) ** 2;
-    const fit = (sums: CurveSums, lag: Lag, memo?: SharedMoments): Float64Array =>
-      withWorkspace((scope) => {
-        const moments = sums.noMoments(scope);
-        const known = memo?.get(lag);
-        for (const kind of known ? (["ofValues"] as const) : (["ofWeights", "ofValues"] as const)) {
-          sums.addPairs(moments, kind, lag);
-          sums.addReversed(moments, kind);
-        }
-        if (known) momentsOf(moments, "ofWeights").set(known);
-        else memo?.set(lag, momentsOf(moments, "ofWeights").toArray());
-        return scale(
-          mirrorLower(solvePlanes(scope, moments, window).reshape(size, size)),
-          square,
-        ).toArray();
-      });
-    const sums = new CurveSums(workspace, axis);
-    return lags.map((lag, l) => {
-      reportProgress("offsets", l, lags.length);
-      return fillByWidening(fit(sums, lag, shared), {
-        subject: `cross-covariance at offset ${showOffset(lag.offset)}`,
-        rangeInBandwidths: rangeInBandwidths(axis),
-        refit: (positions, factor) => {
-          const surface = withWorkspace((scope) =>
-            fit(new CurveSums(scope, widened(axis, factor)), lag),
-          );
-          return Float64Array.from(positions, (position) => surface[position]);
-        },
-        place: (position) => placeOnSurface(grid, grid, position),
-      });
+  const fit = (scope: Workspace, sums: CurveSums, lag: Lag, memo?: SharedMoments): Block => {
+    const moments = sums.noMoments(scope);
+    const known = memo?.get(lag);
+    for (const kind of known ? (["ofValues"] as const) : (["ofWeights", "ofValues"] as const)) {
+      sums.addPairs(moments, kind, lag);
+      sums.addReversed(moments, kind);
+    }
+    if (known) momentsOf(moments, "ofWeights").set(known);
+    else memo?.set(lag, momentsOf(moments, "ofWeights").toArray());
+    return mirrorLower(solvePlanes(scope, moments, window).reshape(grid.length, grid.length));
+  };
+  const widen = (axis: Axis, lag: Lag, surface: Block): Smoothed =>
+    fillByWidening(surface.toArray(), {
+      subject: `cross-covariance at offset ${showOffset(lag.offset)}`,
+      rangeInBandwidths: rangeInBandwidths(axis),
+      refit: (positions, factor) =>
+        withWorkspace((scope) => {
+          const wider = fit(scope, new CurveSums(scope, widened(axis, factor)), lag).view();
+          return Float64Array.from(positions, (position) => wider[position]);
+        }),
+      place: (position) => placeOnSurface(grid, grid, position),
     });
+  return withWorkspace((workspace) => {
+    const axis = { observations: uploadObservations(workspace, residuals), window, grid };
+    const sums = new CurveSums(workspace, axis);
+    const warnings: Warning[] = [];
+    const results = lags.map((lag, l) =>
+      withWorkspace((scope) => {
+        reportProgress("offsets", l, lags.length);
+        const surface = fit(scope, sums, lag, shared);
+        if (Number.isNaN(largestEntry(surface))) {
+          const filled = widen(axis, lag, surface);
+          surface.set(filled.values);
+          warnings.push(...filled.warnings);
+        }
+        return use(scope, scale(surface, (unit * axis.observations.unit) ** 2));
+      }),
+    );
+    return { results, warnings: warnings.slice(0, 1) };
   });
 }

@@ -12,7 +12,7 @@ import { reportProgress } from "../../data/progress.js";
 import { Random } from "../../numeric/random.js";
 import type { Dependence } from "../conditioning.js";
 import { latticeOf } from "../lattice.js";
-import { isotropicMap, type MaternParameters } from "./anisotropic.js";
+import { isotropicMap, type MaternParameters, shapeOf } from "./anisotropic.js";
 
 const NEIGHBOURS = 6;
 /** Correlations are evaluated for this many sites at a time. */
@@ -22,11 +22,7 @@ export function maternDependence(
   points: Matrix,
   components: readonly MaternParameters[],
 ): Dependence {
-  const shapes = components.map((parameters) => {
-    const map = isotropicMap(parameters);
-    const [[a, b], [c, d]] = [map(1, 0), map(0, 1)];
-    return [a * a + b * b, a * c + b * d, c * c + d * d, parameters.smoothness];
-  });
+  const shapes = components.map(shapeOf);
   const keys = shapes.map(String);
   const twins = keys.map((key) => keys.indexOf(key));
   // Only the first component's shape matters to the neighbours, and not its range.
@@ -39,12 +35,7 @@ export function maternDependence(
     proximity: { ...points, data: proximity },
     // In a random order the early sites are far apart, and carry the long-range dependence.
     sweep: { order: (sites) => new Random().shuffle(sites), neighbours: NEIGHBOURS },
-    prior: (workspace) =>
-      maternPrior(workspace, {
-        rows: shapes.length,
-        cols: 4,
-        data: Float64Array.from(shapes.flat()),
-      }),
+    prior: (workspace) => maternPrior(workspace, shapes),
     products: (workspace, prior, observed) => {
       const whole = onLattice(workspace, { prior, twins }, points);
       if (whole) return { amongObserved: whole, everywhere: whole };

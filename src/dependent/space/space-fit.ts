@@ -180,18 +180,16 @@ export class SpaceFit extends DependentFit {
       );
     const bandwidth = this.tuning.covarianceBandwidth?.value;
     const grid = bandwidth ? this.grid : linearGrid(...extent(this.grid), DENSE_GRID);
-    const [{ values, warnings }] = crossSurfaces(
-      curves,
-      this.model().mean,
-      { grid, kernel, bandwidth: bandwidth ?? grid[1] - grid[0] },
-      lags,
-    );
-    return {
+    const smoothing = {
+      mean: this.model().mean,
       grid,
-      surface: { rows: grid.length, cols: grid.length, data: values },
-      pairs,
-      warnings,
+      kernel,
+      bandwidth: bandwidth ?? grid[1] - grid[0],
     };
+    const { results, warnings } = crossSurfaces(curves, smoothing, lags, (_, surface) =>
+      surface.toMatrix(),
+    );
+    return { grid, surface: results[0], pairs, warnings };
   }
 
   protected own(): DependentCurves {

@@ -1,7 +1,7 @@
 // Surfaces from many lists of pairs of different curves, as at each lag in space or in time. Every
 // curve's kernel sums are taken once, so a list costs only its matrix products.
 import type { Block } from "../../../bindings/block.js";
-import { addScaled, selectRows, transposed } from "../../../bindings/entries.js";
+import { addScaled, clear, selectRows, transposed } from "../../../bindings/entries.js";
 import { addProduct } from "../../../bindings/products.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { range } from "../../data/arrays.js";
@@ -36,7 +36,7 @@ export class CurveSums {
 
   /** Moments of no pairs, laid out as by `surfaceMoments`. */
   noMoments(workspace: Workspace): Block {
-    return workspace.zeros(MOMENTS.length, this.size ** 2);
+    return clear(workspace.matrix(MOMENTS.length, this.size ** 2));
   }
 
   /** The parts of some rows of the table, or of sums of them. */
