@@ -40,7 +40,7 @@ export function literalGibbs(
     }),
     binary: range(2 * t.length).map((j) => responseOf(j) === 1),
     random: layout.random,
-    burnIn: draws / 5,
+    burnIn: draws / 10,
     draws,
   });
   if (!run) return undefined;

@@ -148,7 +148,7 @@ describe("the sampler", () => {
 
   test("gives a covariance and ordered intervals under any structure", () => {
     const options = fc.record({
-      basis: fc.constantFrom("fpca", "spline", "fourier"),
+      basis: fc.constantFrom("fpca", "multivariate", "spline", "fourier"),
       components: fc.integer({ min: 1, max: 4 }),
       covariance: fc.constantFrom("full", "diagonal"),
       joint: fc.boolean(),
@@ -160,7 +160,7 @@ describe("the sampler", () => {
       expect(values.at(-1)).toBeGreaterThan(-1e-12 * values[0]);
       const isApart =
         !chosen.joint ||
-        (chosen.covariance === "diagonal" && chosen.basis !== "fpca" && !chosen.intercepts);
+        (chosen.covariance === "diagonal" && chosen.basis !== "multivariate" && !chosen.intercepts);
       expect(fit.covariance("level", "event").data.every((c) => c === 0)).toBe(isApart);
       const squares = fit.sets.map(({ weights, eigenfunctions }) =>
         dot(
@@ -216,17 +216,21 @@ describe("a fit with covariates at irregular times", () => {
     components: 1,
     level: 0.99,
   });
-  const [level, event] = fit.sets;
+  const [level] = fit.sets;
 
-  test("covers the true parameters", () => {
-    const truths = [
-      [level.coefficients.age, 0.2],
-      [level.coefficients.dose, 1.5],
-      [event.coefficients.age, 0.05],
-      [event.coefficients.dose, 0],
-    ];
-    for (const [{ lower, upper }, truth] of truths)
-      expect([lower < truth, truth < upper]).toEqual([true, true]);
+  test("covers the true coefficients about 95 times in 100", () => {
+    const options = { chains: 1, burnIn: 50, draws: 400, covariates: "dose", meanSize: 2 };
+    const truths = [0.2, 1.5, 0.05, 0];
+    const covered = times(12, (seed) =>
+      mixedResponseFpca(clinic(40, seed).data, options)
+        .sets.flatMap((set) => Object.values(set.coefficients))
+        .map(({ lower, upper }, k) => Number(lower < truths[k] && truths[k] < upper)),
+    );
+    // Of 48 such intervals, fewer than 41 cover with a chance of 1 in 400.
+    expect(total(covered.flat())).toBeGreaterThan(40);
+  });
+
+  test("recovers the means and the correlation", () => {
     expect(level.coefficients.dose.upper - level.coefficients.dose.lower).toBeLessThan(0.2);
     expect(fit.meanAt("event", { age: 70 }).estimate[25]).toAgreeWith(
       normalCdf(1 / Math.SQRT2),
@@ -246,7 +250,7 @@ describe("a fit with covariates at irregular times", () => {
       normalCdf(0.05 * (age - 50) + scores[i]),
     );
     expect(from("level").sets[1].estimate).toAgreeWith(truth, 0.15);
-    const estimated = from("event").scores.data;
+    const estimated = columnOf(from("event").scores, 0);
     expect(
       dot(estimated, scores) / Math.sqrt(dot(estimated, estimated) * dot(scores, scores)),
     ).toBeGreaterThan(0.7);

@@ -19,6 +19,8 @@ const SHORT: MixedResponseOptions = {
   draws: 600,
 };
 
+const PAPER: MixedResponseOptions = { basis: "multivariate" };
+
 const meanSquare = (a: Float64Array, b: Float64Array): number =>
   sum(a.map((x, k) => (x - b[k]) ** 2)) / a.length;
 const coverage = ({ lower, upper }: Limits, truth: Float64Array): number =>
@@ -104,7 +106,7 @@ function table(): Finding[] {
       published: published[p],
       ...average(apart.map((row, seed) => 100 * (1 - joint[seed][k] / row[k]))),
     }));
-  const [joint, apart] = [tableRuns(0.8, {}, 40), tableRuns(0.8, { joint: false }, 8)];
+  const [joint, apart] = [tableRuns(0.8, PAPER, 25), tableRuns(0.8, { joint: false }, 8)];
   const splines = tableRuns(0.8, { basis: "spline", components: 8 }, 8);
   return [
     ...rows("ρ = 0.8, BFPCA", joint, [
@@ -118,11 +120,11 @@ function table(): Finding[] {
     ...rows("ρ = 0.8, BBSP", splines, ["", "", "285", "", "", "21.0; 17.7 (ours)"]),
     ...rows("ρ = 0.8, UFPCA", apart, ["", "", "351; 427 (ours)", "", "", "24.3; 24.0 (ours)"]),
     ...saving("ρ = 0.8", ["19", "14; 26 (ours)"], joint, apart),
-    ...saving("ρ = 0", ["−2", "−2"], tableRuns(0, {}, 5), tableRuns(0, { joint: false }, 5)),
+    ...saving("ρ = 0", ["−2", "−2"], tableRuns(0, PAPER, 5), tableRuns(0, { joint: false }, 5)),
   ];
 }
 
-/** Of 95% intervals for known parameters, with the true basis and with the estimated one. */
+/** Of 95% intervals for known parameters, with the true basis or an estimated one. */
 function calibration(title: string, options: MixedResponseOptions): Finding[] {
   const runs = range(50).map((seed) => {
     const simulated = mixedResponses({ subjects: 50, seed });
@@ -156,7 +158,8 @@ function run(): Finding[] {
       ours: rankStatistic(ranks.map((row) => row[k])),
     })),
     ...calibration("true basis", { basis: (name, t) => mixedBasis(Number(name === "event"), t) }),
-    ...calibration("estimated basis", {}),
+    ...calibration("default basis", {}),
+    ...calibration("multivariate basis", PAPER),
     ...table(),
   ];
 }
@@ -165,9 +168,9 @@ const study: Study = {
   title: "Continuous and binary curves (Tidemann-Miller)",
   notes:
     "The ranks are those of 4,000 parameter sets, drawn from the prior, among their posterior draws. The other rows use the design of " +
-    "section 3.4 with one short chain: 50 runs for coverage, and for Table 3.1 (N = 250, × 100) 40 runs of BFPCA at ρ = 0.8 and 5 to 8 of the others. " +
+    "section 3.4 with one short chain: 50 runs for coverage, and for Table 3.1 (N = 250, × 100) 25 runs of BFPCA at ρ = 0.8 and 5 to 8 of the others. " +
     "The printed basis cannot have given that table, since with known parameters it has a univariate MSPE of 427. " +
-    "Such values are marked as ours, and the table is a pattern to follow.",
+    "Such values are marked as ours, and the table is a pattern to follow. BFPCA is the multivariate basis, which understates a binary response's latent variance.",
   run,
 };
 

@@ -45,7 +45,7 @@ export function runChains(
   structure: Structure,
   patterns: readonly Pattern[],
   prior: Prior,
-  { chains = 4, burnIn = 500, draws = 2500, keep = 1000, seed, joint = true }: MixedResponseOptions,
+  { chains = 4, burnIn = 500, draws = 5000, keep = 1000, seed, joint = true }: MixedResponseOptions,
 ): Sampled {
   const layout = new DrawLayout(structure);
   const { random, fixed, covarianceStart } = layout;

@@ -75,7 +75,7 @@ export function mixedResponseFpca(
   const { effects, curves } = predictSubjects(posterior, sample, grids, level, seed);
 
   const used = Math.max(...menu.at(size).tables.map(({ cols }) => cols));
-  const rule = size === undefined && (options.basis ?? "fpca") === "fpca" ? "fve" : "given";
+  const rule = size === undefined && typeof options.basis !== "function" ? "fve" : "given";
   return new MixedResponseFit({
     method: "mixedResponseFpca",
     ...{ structure, draws, level, seed, diagnostics, dic, effects, curves, unmatched },
@@ -103,7 +103,9 @@ function basisMenu(
   sample: Sample,
   options: MixedResponseOptions,
 ): BasisMenu {
-  const { basis = "fpca", components, joint = true } = options;
+  const { components, covariance, joint = true } = options;
+  // Under a diagonal Σ, only shared scores can link the responses.
+  const { basis = covariance === "diagonal" ? "multivariate" : "fpca" } = options;
   if (typeof basis === "function") {
     if (components !== undefined)
       throw invalidOption("components does not apply to a basis of your own.");
@@ -111,7 +113,7 @@ function basisMenu(
     return { sizes: undefined, warnings: [], at: () => bases };
   }
   if (typeof basis !== "string") throw invalidOption("basis must be a name or a function.");
-  if (basis !== "fpca") {
+  if (basis !== "fpca" && basis !== "multivariate") {
     const at = (size = 1): Bases => ({
       tables: responses.map(({ grid }) => familyTable(basis, grid, size)),
       shared: false,
@@ -119,11 +121,12 @@ function basisMenu(
     return { sizes: components ?? USUAL_SIZES, warnings: [], at };
   }
   const smoothed = responses.map((response, p) => smoothResponse(response, sample, p, options));
-  const groups = joint ? [smoothed] : smoothed.map((response) => [response]);
+  const shared = joint && basis === "multivariate";
+  const groups = shared ? [smoothed] : smoothed.map((response) => [response]);
   const pairs = groups.map((group) => latentComponents(group, latentSurface(group)));
   const at = (size?: number): Bases => ({
     tables: groups.flatMap((group, k) => splitByResponse(group, loadings(pairs[k], size, options))),
-    shared: joint,
+    shared,
   });
   return { sizes: components, warnings: smoothed.flatMap(({ warnings }) => warnings), at };
 }

@@ -34,11 +34,14 @@ export interface PriorOptions {
 }
 
 export interface MixedResponseOptions extends LatentOptions {
-  /** The subjects' basis: the latent eigenfunctions (the default), a family, or your own. */
-  basis?: "fpca" | Family | BasisFunction;
   /**
-   * The size of that basis (for a family, in each response), or sizes for DIC to choose from.
-   * Default: by `explained` for `"fpca"`, and 4, 6 or 8 for a family.
+   * The subjects' basis: each response's latent eigenfunctions, those of all the responses together,
+   * a family, or your own. Default `"fpca"`, or `"multivariate"` if Σ is diagonal.
+   */
+  basis?: "fpca" | "multivariate" | Family | BasisFunction;
+  /**
+   * The size of that basis (in each response, unless it is multivariate), or sizes for DIC to choose from.
+   * Default: by `explained` for eigenfunctions, and 4, 6 or 8 for a family.
    */
   components?: number | ArrayLike<number>;
   /** The family of each mean's basis (default `"spline"`), and its size (default 8). */
@@ -51,7 +54,7 @@ export interface MixedResponseOptions extends LatentOptions {
   prior?: PriorOptions;
   /** Default 4. */
   chains?: number;
-  /** The sweeps of each chain that are discarded (default 500), and those after (default 2,500). */
+  /** The sweeps of each chain that are discarded (default 500), and those after (default 5,000). */
   burnIn?: number;
   draws?: number;
   /** The most draws that the fit keeps, evenly spaced over all the chains. Default 1,000. */
@@ -82,7 +85,7 @@ export const mixedResponseOptions: OptionTable<MixedResponseOptions> = /* @__PUR
   ...latentOptions,
   basis: {
     accepts: [
-      { type: "choice", of: ["fpca", ...FAMILIES] },
+      { type: "choice", of: ["fpca", "multivariate", ...FAMILIES] },
       { type: "custom", expected: "a function of the response and the time" },
     ],
     help: "basis of the subjects' curves (default fpca)",
@@ -121,7 +124,7 @@ export const mixedResponseOptions: OptionTable<MixedResponseOptions> = /* @__PUR
   },
   chains: whole(1, 100, "independent chains (default 4)"),
   burnIn: whole(0, 1e7, "sweeps discarded in each chain (default 500)"),
-  draws: whole(20, 1e7, "sweeps used in each chain (default 2500)"),
+  draws: whole(20, 1e7, "sweeps used in each chain (default 5000)"),
   keep: whole(20, 1e6, "most draws kept in the fit (default 1000)"),
   level: {
     accepts: [{ type: "number", above: 0, below: 1 }],

@@ -2,7 +2,7 @@
 import type { Block } from "../../../bindings/block.js";
 import { rescaleSignal } from "../../../bindings/signal.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { extent, median, tabulate } from "../../data/arrays.js";
+import { extent, median, sum, tabulate } from "../../data/arrays.js";
 import type { CurveSet } from "../../data/curve-set.js";
 import { type CurvesInput, isDenseInput } from "../../data/curves.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
@@ -41,6 +41,7 @@ const JITTER = 0.25;
 /** More than this many places for each value seen means that the times are not a signal's. */
 const MOST_PLACES_PER_VALUE = 100;
 const SURVEYED_VALUES = 4096;
+const SURVEYED_TIMES = 2 ** 16;
 
 /** Observations at times t: the columns of a matrix, or runs of `y` from one offset to the next. */
 type Samples = { readonly t: Float64Array } & (
@@ -73,18 +74,20 @@ function samplesOf(set: CurveSet, given: CurvesInput): Samples {
 
 function latticeOf(samples: readonly Samples[]): Lattice {
   const [start, end] = extent(samples.flatMap(({ t }) => extent(t)));
-  const t = samples[0].offsets ? samples[0].t.subarray(0, 2 ** 16) : samples[0].t.toSorted();
+  const { t: all, offsets } = samples[0];
+  const t = (offsets || isAscending(all) ? all : all.toSorted()).subarray(0, SURVEYED_TIMES);
   const gaps = tabulate(t.length - 1, (j) => t[j + 1] - t[j]).filter((gap) => gap > 0);
   if (gaps.length === 0) throw insufficientData("No subject has samples at two times.");
   // The mean of the single steps, and then the whole span, cancel any rounding of the times.
   const usual = median(gaps);
   const singles = gaps.filter((gap) => Math.abs(gap - usual) < usual / 2);
-  const step = singles.reduce((total, gap) => total + gap, 0) / singles.length || usual;
+  const step = sum(singles) / singles.length || usual;
   return { start, step: (end - start) / Math.round((end - start) / step) };
 }
 
 function onLattice({ name, ids }: CurveSet, samples: Samples, { start, step }: Lattice): Matrix {
-  const places = samples.t.map((time) => {
+  const places = tabulate(samples.t.length, (j) => {
+    const time = samples.t[j];
     const position = (time - start) / step;
     if (position > -JITTER && Math.abs(position - Math.round(position)) <= JITTER)
       return Math.round(position);
@@ -93,7 +96,8 @@ function onLattice({ name, ids }: CurveSet, samples: Samples, { start, step }: L
         `${formatNumber(step, 6)} after ${start}. Signals must be sampled regularly: resample them.`,
     );
   });
-  if (!samples.offsets && places.every((place, j) => place === j)) return samples.y;
+  if (!samples.offsets && isAscending(places) && places.at(-1) === places.length - 1)
+    return samples.y;
 
   const [rows, cols] = [ids.length, extent(places)[1] + 1];
   const values = samples.offsets ? samples.y : samples.y.data;
@@ -116,6 +120,11 @@ function onLattice({ name, ids }: CurveSet, samples: Samples, { start, step }: L
     }
   }
   return { rows, cols, data };
+}
+
+function isAscending(values: Float64Array): boolean {
+  for (let j = 1; j < values.length; j++) if (values[j] <= values[j - 1]) return false;
+  return true;
 }
 
 function survey(values: Float64Array): Pick<Signal, "origin" | "unit" | "isConstant"> {
