@@ -70,7 +70,10 @@ function clinic(subjects, seed = 1) {
 describe("the sampler", () => {
   test("agrees with the literal sampler in R, within Monte Carlo error", () => {
     const { design, options, quantities } = fixture("mixed-response");
-    const { diagnostics } = mixedResponseFpca(mixedResponses(design).data, options);
+    const { diagnostics } = mixedResponseFpca(mixedResponses(design).data, {
+      ...options,
+      draws: 2500,
+    });
     expect(diagnostics.length).toBe(quantities.length);
     quantities.forEach(({ mean, deviation, effectiveSize }, k) => {
       const error = deviation * Math.sqrt(1 / effectiveSize + 1 / diagnostics[k].effectiveSize);
@@ -134,7 +137,7 @@ describe("the sampler", () => {
 
   test("negates a binary response's latent curve when its values are swapped", () => {
     const [fit, swapped] = [small, withEvents((y) => 1 - y)].map((data) =>
-      mixedResponseFpca(data, line),
+      mixedResponseFpca(data, { ...line, draws: 2500 }),
     );
     expect(swapped.sets[1].mean.estimate.map((p) => 1 - p)).toAgreeWith(
       fit.sets[1].mean.estimate,
@@ -250,10 +253,18 @@ describe("a fit with covariates at irregular times", () => {
       normalCdf(0.05 * (age - 50) + scores[i]),
     );
     expect(from("level").sets[1].estimate).toAgreeWith(truth, 0.15);
-    const estimated = columnOf(from("event").scores, 0);
-    expect(
-      dot(estimated, scores) / Math.sqrt(dot(estimated, estimated) * dot(scores, scores)),
-    ).toBeGreaterThan(0.7);
+    // The best prediction from six events, by quadrature with the true parameters.
+    const nodes = times(81, (k) => k / 10 - 4);
+    const best = fresh.scalars.values.age.map((age, i) => {
+      const events = total(fresh.curves.event.y.slice(6 * i, 6 * i + 6));
+      const density = nodes.map((z) => {
+        const p = normalCdf(0.05 * (age - 50) + z);
+        return Math.exp((-z * z) / 2) * p ** events * (1 - p) ** (6 - events);
+      });
+      return dot(nodes, density) / total(density);
+    });
+    const ours = columnOf(from("event").scores, 0);
+    expect(dot(ours, best) / Math.sqrt(dot(ours, ours) * dot(best, best))).toBeGreaterThan(0.95);
   });
 
   test("gives its own subjects their scores again, and is drawn", () => {

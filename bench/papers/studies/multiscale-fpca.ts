@@ -42,6 +42,9 @@ function errorsOf(subjects: number, noise: number, seed: number): Record<string,
   };
 }
 
+/** Where the mean is zero the design has no noise, and the bands no width. */
+const ROUNDING = 1e-12;
+
 /** The second signal has its mean taken away, and so has no cycle. */
 function bandFindings(): Finding[] {
   const runs = range(100).map((seed) => {
@@ -53,7 +56,8 @@ function bandFindings(): Finding[] {
     );
     const [pointwise, whole] = [a.mean.pointwise, a.mean.simultaneous].map(
       ({ lower, upper }) =>
-        mean.filter((mu, l) => lower[l] <= mu && mu <= upper[l]).length / mean.length,
+        mean.filter((mu, l) => lower[l] - ROUNDING <= mu && mu <= upper[l] + ROUNDING).length /
+        mean.length,
     );
     return [pointwise, Number(whole === 1), Number(a.hasCycle), Number(b.hasCycle)];
   });

@@ -67,7 +67,10 @@ export function cycleBands(
           level,
         ),
       );
-      const hasCycle = extent(mean.simultaneous.lower)[1] > extent(mean.simultaneous.upper)[0];
+      // Where the subjects do not vary the band has no width, and rounding is no evidence.
+      const rounding = 1e-12 * Math.max(...extent(cycles[d].data).map(Math.abs));
+      const hasCycle =
+        extent(mean.simultaneous.lower)[1] > extent(mean.simultaneous.upper)[0] + rounding;
       return { level, mean, eigenfunctions, hasCycle };
     });
     return { bands, warnings };
