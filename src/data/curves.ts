@@ -271,6 +271,6 @@ export function takeSubjects(curves: Curves, subjects: readonly number[]): Curve
 }
 
 /** One subject's observations, sharing storage. */
-export function observationsOf({ offsets, t, y }: Curves, i: number): Pick<Curves, "t" | "y"> {
+export function curveOf({ offsets, t, y }: Curves, i: number): Pick<Curves, "t" | "y"> {
   return { t: t.subarray(offsets[i], offsets[i + 1]), y: y.subarray(offsets[i], offsets[i + 1]) };
 }

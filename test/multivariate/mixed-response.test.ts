@@ -335,3 +335,11 @@ test("names a binary response with other values, rare ones or one alone", () => 
   expect(warningCodes(run((y, k) => (k % 8 < 4 ? 0 : y)))).toContain("RARE_EVENTS");
   expect(() => run((y) => y, { basis: () => [Number.NaN] })).toFailWith("INVALID_OPTION", /finite/);
 });
+
+test("fits two times with a polynomial basis, and says so otherwise", () => {
+  const data = { curves: { a: { y: normalRows(20, 2) } } };
+  expect(() => mixedResponseFpca(data)).toFailWith("INSUFFICIENT_DATA", /"a" has only 2 times/);
+  expect(mixedResponseFpca(data, { ...quick, basis: "polynomial" }).tuning.components.value).toBe(
+    2,
+  );
+});

@@ -12,7 +12,8 @@ import { addProduct, product, symmetricProduct } from "../../../bindings/product
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { prefixSums, range, sum } from "../../data/arrays.js";
 import { inSet, warningsInSet } from "../../data/curve-set.js";
-import { type Curves, observationsOf } from "../../data/curves.js";
+import { type Curves, curveOf } from "../../data/curves.js";
+import { insufficientData } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import type { JointInput } from "../../data/joint.js";
 import { type Matrix, rowRange, stackRows } from "../../data/matrix.js";
@@ -107,7 +108,13 @@ export function smoothResponse(
 ): Smoothed {
   const { name, grid, binary } = response;
   const curves = sample.curves[p];
-  const knots = Math.max(1, Math.min(MOST_INTERVALS, distinctTimes(curves).length - 3));
+  const times = distinctTimes(curves).length;
+  if (times < 3) {
+    throw insufficientData(
+      `${show(name)} has only 2 times, too few to smooth a covariance. Use basis: "polynomial".`,
+    );
+  }
+  const knots = Math.max(1, Math.min(MOST_INTERVALS, times - 3));
   const splines = splineBasis({ domain: [grid[0], grid[grid.length - 1]], knots });
   const { coefficients } = inSet(name, () => fitCurve(splines, curves, { lambda: "gcv" }));
   const mean = splineValues(splines, coefficients, grid);
@@ -138,7 +145,7 @@ export function smoothResponse(
 
 /** By least squares, with a little ridge in case they are collinear. */
 function removeCovariates(residuals: Curves, sample: Sample): void {
-  const rows = sample.ids.map((_, i) => sample.covariatesAt(i, observationsOf(residuals, i).t));
+  const rows = sample.ids.map((_, i) => sample.covariatesAt(i, curveOf(residuals, i).t));
   if (rows[0].cols === 0) return;
   withWorkspace((scope) => {
     const x = scope.matrixFrom(stackRows(rows, rows[0].cols));
@@ -152,7 +159,7 @@ function removeCovariates(residuals: Curves, sample: Sample): void {
 
 function centreSubjects(residuals: Curves): void {
   for (const i of range(residuals.ids.length)) {
-    const { y } = observationsOf(residuals, i);
+    const { y } = curveOf(residuals, i);
     const level = sum(y) / y.length;
     y.set(y.map((value) => value - level));
   }

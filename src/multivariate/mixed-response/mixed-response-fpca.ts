@@ -118,7 +118,9 @@ function basisMenu(
       tables: responses.map(({ grid }) => familyTable(basis, grid, size)),
       shared: false,
     });
-    return { sizes: components ?? USUAL_SIZES, warnings: [], at };
+    const most = Math.max(...responses.map(({ grid }) => grid.length));
+    const usual = USUAL_SIZES.map((size) => Math.min(size, most));
+    return { sizes: components ?? usual, warnings: [], at };
   }
   const smoothed = responses.map((response, p) => smoothResponse(response, sample, p, options));
   const shared = joint && basis === "multivariate";

@@ -1,7 +1,7 @@
 // The bases of the model, each tabulated on its response's grid, and the design X = [Ψ U].
 import type { Pattern, Prior, Rows } from "../../../bindings/gibbs.js";
 import { isList, prefixSums, range, sum } from "../../data/arrays.js";
-import { observationsOf } from "../../data/curves.js";
+import { curveOf } from "../../data/curves.js";
 import { invalidOption } from "../../data/errors.js";
 import { buildMatrix, type Matrix, readMatrix, stackRows } from "../../data/matrix.js";
 import { show } from "../../data/text.js";
@@ -133,7 +133,7 @@ export function designAt(
 export function groupByDesign(sample: Sample): number[][] {
   const groups = new Map<string, number[]>();
   for (const i of range(sample.ids.length)) {
-    const times = sample.curves.map((curves) => observationsOf(curves, i).t);
+    const times = sample.curves.map((curves) => curveOf(curves, i).t);
     const key = times.map((t) => `${t} ${sample.covariatesAt(i, t).data}`).join(";");
     if (!groups.get(key)?.push(i)) groups.set(key, [i]);
   }
@@ -147,7 +147,7 @@ export function patternOf(
 ): Pattern {
   const all = structure.responses.map(({ binary }, p): Rows => {
     const { offsets, y } = sample.curves[p];
-    const { t } = observationsOf(sample.curves[p], members[0]);
+    const { t } = curveOf(sample.curves[p], members[0]);
     const values = buildMatrix(t.length, members.length, (j, m) => {
       const value = y[offsets[members[m]] + j];
       return binary ? 2 * value - 1 : value;

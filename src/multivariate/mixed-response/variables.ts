@@ -3,7 +3,7 @@ import { centreColumns, norm } from "../../../bindings/entries.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { extent, isList, linearGrid, range } from "../../data/arrays.js";
 import { type CurveSet, warningsInSet } from "../../data/curve-set.js";
-import { type Curves, designWarnings, observationsOf } from "../../data/curves.js";
+import { type Curves, curveOf, designWarnings } from "../../data/curves.js";
 import { CovariaError, insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import {
@@ -198,7 +198,7 @@ function covariateSource(
   }
   if (!curves) throw invalidInput(`The data lack the covariate ${show(name)}.`);
   return (i, times) => {
-    const { t, y } = observationsOf(curves, i);
+    const { t, y } = curveOf(curves, i);
     return t.length > 1 && times.length > 0 ? interpolate(t, y, times) : times.map(() => y[0]);
   };
 }

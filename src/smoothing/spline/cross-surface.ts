@@ -2,7 +2,7 @@
 import { product } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { range } from "../../data/arrays.js";
-import { type Curves, observationsOf } from "../../data/curves.js";
+import { type Curves, curveOf } from "../../data/curves.js";
 import { buildMatrix, type Matrix, readMatrix } from "../../data/matrix.js";
 import { bandToDense } from "../../numeric/banded.js";
 import { denseToBand } from "./bands.js";
@@ -26,7 +26,7 @@ export function fitCrossSurface(
   );
   // A subject's equations are the Kronecker product of its equations in the two sets.
   const [left, right] = residuals.map((curves, side) =>
-    both.map((i) => curveEquations(bases[side], observationsOf(curves, i))),
+    both.map((i) => curveEquations(bases[side], curveOf(curves, i))),
   );
   const summed = (entries: (own: NormalEquations) => ArrayLike<number>): Matrix =>
     withWorkspace((scope) => {
