@@ -35,6 +35,7 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
       io: "src/io/index.ts",
       "io-node": "src/io/node.ts",
       plot: "src/plot/index.ts",
+      cluster: "src/cluster/index.ts",
       pool: "src/pool/index.ts",
       "pool-browser": "src/pool/browser.ts",
     },

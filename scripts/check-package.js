@@ -30,6 +30,11 @@ const PROGRAMS = {
     import { report } from "covaria/plot";
     const fit = covariance([[0, 1], [3, 0], [3, 2]]);
     console.log(report(fit).includes("<svg") && fit.variances[0].toFixed(6));`,
+  // Without its optional peers, which are not installed here.
+  "cluster.js": `
+    import { connectCluster } from "covaria/cluster";
+    const error = await connectCluster({}).catch((error) => error);
+    console.log(error.code === "INVALID_OPTION" && "3.000000");`,
   "pool.js": `
     import { createPool } from "covaria/pool";
     const fit = await createPool({ workers: 1 }).covariance([[0, 1], [3, 0], [3, 2]]);

@@ -3,12 +3,24 @@ import { CovariaError, type ErrorCode } from "../data/errors.js";
 import { kebabCase } from "../data/text.js";
 import { capitalized } from "../io/table/table.js";
 
-export const EXIT = { success: 0, badData: 1, badUsage: 2, badFile: 3, tooLarge: 4, bug: 70 };
+export const EXIT = {
+  success: 0,
+  badData: 1,
+  badUsage: 2,
+  badFile: 3,
+  tooLarge: 4,
+  unfinished: 5,
+  bug: 70,
+};
 
 const EXIT_BY_CODE: Partial<Record<ErrorCode, number>> = {
   INVALID_OPTION: EXIT.badUsage,
   FILE_UNAVAILABLE: EXIT.badFile,
   TOO_LARGE: EXIT.tooLarge,
+  CANCELLED: EXIT.unfinished,
+  TIMED_OUT: EXIT.unfinished,
+  WORKER_FAILED: EXIT.unfinished,
+  CLUSTER_UNAVAILABLE: EXIT.unfinished,
   ENGINE_UNAVAILABLE: EXIT.bug,
 };
 
@@ -21,19 +33,25 @@ export function explained<T>(fit: () => T, options: object, firstMissing?: strin
   try {
     return fit();
   } catch (error) {
-    if (!(error instanceof CovariaError)) throw error;
-    const located =
-      error.code === "MISSING_VALUES" && firstMissing
-        ? error.message.replace(
-            /^Row \d+, column .* is missing \(NaN\)/,
-            () => `${capitalized(firstMissing)} is missing`,
-          )
-        : error.message;
-    const asFlag = (text: string, name: string, value = ""): string =>
-      Object.hasOwn(options, name) ? `--${kebabCase(name)} ${value}`.trim() : text;
-    const message = located
-      .replace(/`?\b(\w+): "([\w-]+)"`?/g, asFlag)
-      .replace(/`(\w+)`|^\w+(?= must be)/g, (text, name) => asFlag(text, name ?? text));
-    throw new CovariaError(error.code, message, { cause: error });
+    throw reworded(error, options, firstMissing);
   }
+}
+
+export function reworded(error: unknown, options: object, firstMissing?: string): unknown {
+  if (!(error instanceof CovariaError)) return error;
+  const located =
+    error.code === "MISSING_VALUES" && firstMissing
+      ? error.message.replace(
+          /^Row \d+, column .* is missing \(NaN\)/,
+          () => `${capitalized(firstMissing)} is missing`,
+        )
+      : error.message;
+  const asFlag = (text: string, name: string, value = ""): string =>
+    Object.hasOwn(options, name) ? `--${kebabCase(name)} ${value}`.trim() : text;
+  const message = located
+    .replace(/`?\b(\w+): "([\w-]+)"`?/g, asFlag)
+    .replace(/`(\w+)`|(?<=^|^On shards, )\w+(?= must be)/g, (text, name) =>
+      asFlag(text, name ?? text),
+    );
+  return new CovariaError(error.code, message, { cause: error });
 }

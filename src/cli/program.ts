@@ -1,4 +1,5 @@
 // The `covaria` command: one subcommand for each method in the catalogue.
+
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { catalog } from "../catalog/catalog.js";
@@ -10,6 +11,7 @@ import { EXIT, exitCodeOf } from "./errors.js";
 import { addJob, exampleText, jobOf } from "./methods.js";
 import type { Output } from "./output.js";
 import { addPredict } from "./predict.js";
+import { addWorker } from "./worker.js";
 
 const GROUPS: Readonly<Record<InputShape, string>> = {
   matrix: "Covariance matrices:",
@@ -21,6 +23,7 @@ const GROUPS: Readonly<Record<InputShape, string>> = {
 const EXAMPLES = [
   "fpca visits.csv --report report.html",
   "estimate-covariance returns.xlsx --out results",
+  "pace shard-*.csv --json > model.json",
   "pace --help",
 ];
 
@@ -44,6 +47,7 @@ export async function runCommand(args: readonly string[], streams: Output): Prom
   program.commandsGroup("Other commands:").helpCommand(true);
   addPredict(program, output);
   addBacktest(program, output);
+  addWorker(program, output);
   try {
     await program.parseAsync(args, { from: "user" });
     return EXIT.success;

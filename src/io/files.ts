@@ -71,7 +71,7 @@ async function writeDurably(path: string, text: Iterable<string>, mode?: number)
   }
 }
 
-function fileError(path: string, action: string, cause: unknown): unknown {
+export function fileError(path: string, action: string, cause: unknown): unknown {
   const { code = "", message, syscall } = cause as NodeJS.ErrnoException;
   if (!syscall) return cause;
   return new CovariaError(

@@ -29,7 +29,7 @@ export const foldOptions: OptionTable<FoldOptions> = {
   seed: seedOption,
 };
 
-const DEFAULT_FOLDS = 10;
+export const DEFAULT_FOLDS = 10;
 
 /**
  * The units that each fold holds out. `canonicalOrder` lists the units in an order that depends on
