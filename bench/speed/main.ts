@@ -37,7 +37,8 @@ for (const name of groups) {
     `./jobs/${name}.ts`
   );
   const header = ["Job", "Covaria", "Against", "Result", "Target", "Answers differ by"];
-  const table = markdownTable(header, (await benchmark()).map(cells));
+  const result = await benchmark();
+  const table = typeof result === "string" ? result : markdownTable(header, result.map(cells));
   console.log(`${table}\n`);
   if (!flags.write) continue;
   writeSection(page, "machine", machine);

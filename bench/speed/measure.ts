@@ -17,8 +17,8 @@ export interface Row {
   readonly difference?: number;
 }
 
-/** The default export of each file in jobs/. */
-export type Benchmark = () => Row[] | Promise<Row[]>;
+/** The default export of each file in jobs/. Figures that rows do not suit come as Markdown. */
+export type Benchmark = () => Row[] | Promise<Row[] | string>;
 
 export interface Timed<Result> {
   readonly seconds: number;

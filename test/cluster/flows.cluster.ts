@@ -29,10 +29,11 @@ async function startCluster(count) {
   return { redis, workers, cluster, deliveries };
 }
 
-/** The keys of jobs, whose ids begin with a UUID. */
+/** The keys of jobs, whose ids begin with a UUID. Locks expire by themselves. */
 async function jobKeys(url) {
   const client = new Redis(url);
-  return client.keys("*:????????-????-*").finally(() => client.disconnect());
+  const keys = await client.keys("*:????????-????-*").finally(() => client.disconnect());
+  return keys.filter((key) => !key.endsWith(":lock"));
 }
 
 test("with one of three workers killed and Redis restarted, the fit is the single machine's", async () => {
@@ -77,10 +78,13 @@ test("a step that computes for longer than its lock lasts is not taken away", as
   const [whole] = writeShards(file, "data/whole", { id, t, y }, 1);
   const heard = [];
   for (const { child } of workers) child.stderr.on("data", () => heard.push(performance.now()));
-  await cluster.fitShards("pace", [whole], { grid: 500 });
-  const longest = Math.max(...heard.slice(1).map((time, k) => time - heard[k]));
-  expect(longest).toBeGreaterThan(2 * LOCK_MILLISECONDS);
-  expect(deliveries(`sum ${whole}`)).toBe(3);
+  const longest = () => Math.max(0, ...heard.slice(1).map((time, k) => time - heard[k]));
+  // The work grows until it takes long enough on this machine.
+  for (let [grid, fits] = [70, 1]; longest() < 2 * LOCK_MILLISECONDS; grid *= 2, fits++) {
+    heard.length = 0;
+    await cluster.fitShards("pace", [whole], { grid });
+    expect(deliveries(`sum ${whole}`)).toBe(3 * fits);
+  }
 });
 
 test("a pass is submitted again if Redis comes back empty", async () => {

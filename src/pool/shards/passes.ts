@@ -53,7 +53,7 @@ export interface Watcher {
 export type RunTree = (pass: string, tree: Tree, watcher: Watcher) => Promise<string>;
 
 /** The most states that one step holds. */
-const FAN_IN = 8;
+export const FAN_IN = 8;
 
 /** It depends on the order of the shards alone, so the fit has the same bits wherever it runs. */
 export function mergeTree(shards: readonly string[]): Tree {
