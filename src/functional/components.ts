@@ -55,7 +55,7 @@ export const gridOptions: OptionTable<GridOptions> = {
   },
 };
 
-const DEFAULT_EXPLAINED = 0.99;
+export const DEFAULT_EXPLAINED = 0.99;
 
 /** The grid that the option asks for, over the observed range [first, last]. */
 export function resolveGrid(

@@ -1,3 +1,9 @@
+export { cofa } from "./cofa/cofa.js";
+export { CofaFit, type CofaPrediction } from "./cofa/fit.js";
+export type { CofaScalars, CofaSet } from "./cofa/model.js";
+export { functionalNuclearNorm } from "./cofa/nuclear-norm.js";
+export type { CofaOptions, SparseCofaOptions } from "./cofa/options.js";
+export { sparseCofa } from "./cofa/sparse-cofa.js";
 export type { Diagnostic, Dic } from "./mixed-response/chains.js";
 export {
   MixedResponseFit,

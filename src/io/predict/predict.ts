@@ -9,6 +9,7 @@ import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
 import { LongitudinalInferenceFit } from "../../multilevel/longitudinal-inference/fit.js";
 import { MultilevelFit } from "../../multilevel/multilevel-fit.js";
+import { CofaFit } from "../../multivariate/cofa/fit.js";
 import { MixedResponseFit } from "../../multivariate/mixed-response/fit.js";
 import { MultiscaleFit } from "../../multivariate/multiscale/fit.js";
 import { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
@@ -21,7 +22,7 @@ import { VaryingCoefficientFit } from "../../regression/varying-coefficient/fit.
 import { readOptions } from "../options.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
 import { predictCurves, predictNested, predictVisits } from "./curves.js";
-import { predictMultivariate } from "./joint.js";
+import { predictFactors, predictMultivariate } from "./joint.js";
 import { predictImages, predictMeans } from "./longitudinal.js";
 import { predictMixedResponse, predictMultiscale } from "./multivariate.js";
 import { predictResponses, predictVarying } from "./regression.js";
@@ -71,6 +72,8 @@ export async function predictFrom(
   }
   if (fit instanceof LongitudinalInferenceFit)
     return predictMeans(source, fit, reading, settings("times", "level", "band", "seed"));
+  if (fit instanceof CofaFit)
+    return predictFactors(source, fit, reading, settings("times", "level", "band", "seed"));
   if (fit instanceof MultiscaleFit)
     return predictMultiscale(source, fit, { ...reading, ...settings() });
   if (fit instanceof MixedResponseFit)
