@@ -43,7 +43,7 @@ interface Effort {
 const DEFAULT_STEPS = 30;
 const FINALISTS = 6;
 /** A loss needs no more digits than the noise leaves it. */
-const ROUGH: Effort = { isWarm: true, maxIterations: 30, tolerance: ({ noise }) => 3e-3 * noise };
+const ROUGH: Effort = { isWarm: true, maxIterations: 30, tolerance: ({ noise }) => 1e-3 * noise };
 const FINAL = { maxIterations: 200, tolerance: 1e-4 };
 
 /** `full` is the reduced form of `cross`. */
