@@ -338,8 +338,11 @@ test("standardising removes each scalar's unit, of which there is otherwise a wa
 test("sparseCofa drops unrelated scalars, and without its group penalty is cofa", () => {
   expect(sparse.selected.slice(0, 20)).toEqual(sparse.scalars.names.slice(0, 20));
   expect(sparse.selected.length).toBeLessThan(32);
-  const same = sparseCofa(data, { rankPenalty: 1e-3, groupPenalty: 0, explained: 0.99 });
-  expect(same.scores).toAgreeWith(cofa(data, { rankPenalty: 1e-3 }).scores, 1e-6);
+  const same = sparseCofa(data, { rankPenalty: 1e-3, groupPenalty: 0 });
+  expect(same.crossCovariance()).toAgreeWith(
+    cofa(data, { rankPenalty: 1e-3 }).crossCovariance(),
+    1e-6,
+  );
   const fixed = { rankPenalty: 1e-3, groupPenalty: 0.01 };
   const [whole, along] = ["singular", "projected"].map(
     (strength) => sparseCofa(several, { ...fixed, strength }).strengths[0],
@@ -363,6 +366,14 @@ test("the errors are those of Gong's Tables 3.2 and 4.2, at n = 200 and SNR 5", 
   const published = [5, 16, 6, 27, 16, 11, 5, 15, 4, 16, 17, 13];
   for (const [k, value] of ours.entries())
     expect(Math.abs(Math.log((1000 * value) / published[k])), String(k)).toBeLessThan(Math.log(2));
+});
+
+test("a wiggly factor keeps its variance in heavy noise, and with gaps", () => {
+  const noisy = sample({ subjects: 2000, snr: 1 });
+  const { y1 } = noisy.curves;
+  const y = { ...y1.y, data: y1.y.data.map((value, k) => (k % 97 ? value : Number.NaN)) };
+  const { eigenvalues } = cofa({ ...noisy, curves: { y1: { ...y1, y } } }, { rank: 2 });
+  expect([eigenvalues.common[1], eigenvalues.curves[1]]).toAgreeWith([1 / 16, 1 / 25], 0.08);
 });
 
 describe("awkward input", () => {

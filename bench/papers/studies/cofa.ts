@@ -12,7 +12,7 @@ import {
 } from "../../cofa-designs.js";
 import { average, type Finding, type Study } from "../study.js";
 
-const RUNS = 250;
+const RUNS = 200;
 /** n, SNR, and the rows of Tables 3.1, 3.2 and 3.3. */
 // biome-ignore format: a table
 const SETTINGS = [
@@ -88,7 +88,9 @@ const study: Study = {
   title: "Common factors of a curve and scalars (Gong, 2023, chapter 3)",
   notes:
     `Three of the six settings, with default options and ${RUNS} runs each, where the dissertation has 1,000. ` +
-    "Tables 3.2 and 3.3 give median squared errors.",
+    "Tables 3.2 and 3.3 give median squared errors. Their Monte Carlo errors assume a normal sample, and are too large " +
+    "where a false common factor spoils a few runs. Our scores from the scalars include the error of their estimated " +
+    "mean, which adds about λ/n; the printed ones are too close to the error at the true parameters to include it.",
   run: () => SETTINGS.flatMap(simulation),
 };
 

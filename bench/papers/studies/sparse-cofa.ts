@@ -9,7 +9,7 @@ import {
 } from "../../cofa-designs.js";
 import { average, type Finding, type Study } from "../study.js";
 
-const RUNS = 50;
+const RUNS = 40;
 /** n, SNR, and the rows of Tables 4.1 and 4.2. */
 const SETTINGS = [
   [100, 1, "0.725 0.972 0.310", "0.015 0.065 0.018 0.098 0.058 0.055 0.061 0.170"],
@@ -65,7 +65,8 @@ const study: Study = {
     `Three of the six settings, with default options and ${RUNS} runs each, where the dissertation has 200. Table 4.2 gives ` +
     "median squared errors. The rates of Table 4.1 depend on details of the cross-validation that are not stated. " +
     "The scalars' own vectors ν₁₁ and ν₂₁ are estimated from all 40 scalars, as the text says, and have larger errors " +
-    "than those printed. The extra rows cut them to the selected scalars, which suits this design but not data in general.",
+    "than those printed. For ν₂₁ they match the first-order error of a sample eigenvector, 36σ²(λ + σ²)/(nλ²), " +
+    "which is 0.31, 0.022 and 0.009. The extra rows cut them to the selected scalars, which suits this design but not data in general.",
   run: () => SETTINGS.flatMap(simulation),
 };
 

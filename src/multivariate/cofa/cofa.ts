@@ -7,6 +7,7 @@ import { checkOptions } from "../../data/options.js";
 import { counted } from "../../data/text.js";
 import { thinSvd } from "../../numeric/svd.js";
 import { completeFit } from "./complete.js";
+import { denoisedCovariance } from "./factors.js";
 import type { CofaFit } from "./fit.js";
 import { type CofaOptions, cofaOptions } from "./options.js";
 import { searchRankPenalty } from "./rank-search.js";
@@ -46,12 +47,20 @@ export function cofa(data: JointInput, options: CofaOptions = {}): CofaFit {
     // 3. Variances, each side's own factors, and scores.
     const message = `Asked for ${counted(options.rank ?? 0, "common factor")}, but the cross-covariance has rank ${rank}.`;
     const warnings = rank < (options.rank ?? 0) ? [{ code: "FEWER_COMPONENTS", message }] : [];
-    return completeFit(workspace, sample, common, { method: "cofa", tuning, warnings }, options);
+    const parts = { method: "cofa", tuning, warnings };
+    return completeFit(
+      workspace,
+      sample,
+      denoisedCovariance(workspace, sample),
+      common,
+      parts,
+      options,
+    );
   });
 }
 
 /** The values σₖ − τ/σₖ² that stay positive. */
-export function chooseRank(pair: Pair, values: Float64Array, options: CofaOptions): Tuning {
+function chooseRank(pair: Pair, values: Float64Array, options: CofaOptions): Tuning {
   const available = resolvedRank(values);
   if (options.rank !== undefined) return { rank: given(Math.min(options.rank, available)) };
   if (available === 0) return { rank: { value: 0, rule: "penalty" } };

@@ -1,21 +1,22 @@
+import type { Block } from "../../../bindings/block.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import type { FitParts } from "../../data/fit.js";
-import { type Common, curveCovariance, separateFactors } from "./factors.js";
+import { type Common, separateFactors } from "./factors.js";
 import { CofaFit } from "./fit.js";
 import { buildModel } from "./model.js";
 import type { FactorOptions } from "./options.js";
 import type { Sample } from "./sample.js";
 import { trainingScores } from "./scores.js";
 
-/** The steps that follow the common directions, which are the same for both methods. */
+/** The steps that both methods take from the curves' covariance and the common directions. */
 export function completeFit(
   workspace: Workspace,
   sample: Sample,
+  covariance: Block,
   common: Common,
   { method, tuning, warnings }: FitParts,
   options: FactorOptions,
 ): CofaFit {
-  const covariance = curveCovariance(workspace, sample);
   const factors = separateFactors(workspace, covariance, sample.z, common, options);
   const model = buildModel(workspace, sample, common, factors);
   const message =

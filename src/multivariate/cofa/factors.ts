@@ -7,11 +7,13 @@ import {
   copyInto,
   identity,
   rowDots,
+  scale,
   scaleRows,
 } from "../../../bindings/entries.js";
 import { addProduct, product, symmetricProduct } from "../../../bindings/products.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { countLeading, range, sum } from "../../data/arrays.js";
+import { insufficientData } from "../../data/errors.js";
 import type { Tuned, Warning } from "../../data/fit.js";
 import { counted, listed } from "../../data/text.js";
 import { chooseComponents, DEFAULT_EXPLAINED } from "../../functional/components.js";
@@ -50,8 +52,20 @@ const NEGLIGIBLE = 1e-10;
 /** Fewer eigenvalues than this do not show where the noise ends. */
 const FEW_SCALARS = 8;
 
-/** The covariance of the curves' coordinates: FACE within a set, and that of its scores between two. */
-export function curveCovariance(workspace: Workspace, { sets, x, xUnit, offsets }: Sample): Block {
+/**
+ * The covariance of one set's coordinates, less the noise's share σ²BᵀW²B. Smoothing it as FACE does,
+ * by what suits single curves, would shrink the λ of wiggly factors however many subjects there are.
+ */
+export function denoisedCovariance(workspace: Workspace, { sets, x, xUnit }: Sample): Block {
+  const [{ face, dual, observed }] = sets;
+  const covariance = symmetricProduct(workspace, x.T, x, 1 / (x.rows - 1));
+  const noise = scale(copy(workspace, dual), Math.sqrt(observed * face.noiseVariance) / xUnit);
+  addProduct(covariance, noise, noise.T, -1);
+  return covariance;
+}
+
+/** That of several sets' coordinates: FACE within a set, and that of its scores between two. */
+export function faceCovariance(workspace: Workspace, { sets, x, xUnit, offsets }: Sample): Block {
   const smooth = workspace.matrix(x.rows, x.cols);
   const within = sets.map(({ face, dual }, j) => {
     const axes = product(workspace, workspace.matrixFrom(face.eigenfunctions).T, dual.T);
@@ -91,6 +105,8 @@ export function separateFactors(
   }
 
   const curves = ownCurveFactors(workspace, covariance, theta, options, warnings);
+  if (theta.rows + curves.count.value === 0)
+    throw insufficientData("The curves show no variation beyond noise.");
   const shared = sum(strengths.map((eta, k) => eta ** 2 / variances[k]));
   const { noiseVariance, beyond } = scalarNoise(workspace, z, nu.rows, shared, options, warnings);
   const rest = copy(workspace, z);
@@ -114,7 +130,7 @@ function ownCurveFactors(
   const floor = NEGLIGIBLE * sum(covariance.diagonal().toArray());
   const rank = countLeading(values, (value) => value > floor);
   const positive = values.slice(0, rank);
-  // Noise between sets adds eigenvalues of both signs, so the share is that of the trace.
+  // Noise adds eigenvalues of both signs, so the share is that of the trace.
   const { components, explained = DEFAULT_EXPLAINED } = options;
   const share = explained * Math.min(Math.max(sum(values), floor) / sum(positive), 1);
   const { components: count, warnings: fewer } = chooseComponents(positive, {

@@ -38,6 +38,8 @@ export interface SampledSet {
   readonly dual: Block;
   /** subjects × grid: the curves less their smooth mean, with predictions in their gaps. */
   readonly residuals: Block;
+  /** The share of the values that are not in a gap. */
+  readonly observed: number;
   /** Whether every subject has exactly one value at every time. */
   readonly isComplete: boolean;
 }
@@ -127,10 +129,14 @@ function sampleSet(workspace: Workspace, set: CurveSet, options: FactorOptions):
 
   const given = workspace.matrixFrom(rows.slice(0, rows.rows));
   const y = order ? selectColumns(workspace, given, order) : given;
-  const hasGaps = Number.isNaN(largestEntry(y));
-  if (hasGaps) {
-    const { data } = face.fitted;
-    y.set(y.view().map((value, k) => (Number.isNaN(value) ? data[k] : value)));
+  let gaps = 0;
+  if (Number.isNaN(largestEntry(y))) {
+    const [{ data }, values] = [face.fitted, y.view()];
+    for (let k = 0; k < values.length; k++) {
+      if (!Number.isNaN(values[k])) continue;
+      values[k] = data[k];
+      gaps++;
+    }
   }
 
   // The principal axes of BᵀW^½ span the splines that the grid can tell apart.
@@ -147,7 +153,8 @@ function sampleSet(workspace: Workspace, set: CurveSet, options: FactorOptions):
       roots.map((root) => 1 / root),
     ),
     residuals: addToRows(y, workspace.vectorFrom(face.mean), -1),
-    isComplete: !hasGaps && source.warnings.length === 0,
+    observed: 1 - gaps / y.size,
+    isComplete: gaps === 0 && source.warnings.length === 0,
   };
 }
 

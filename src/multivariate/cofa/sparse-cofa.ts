@@ -7,7 +7,7 @@ import { checkOptions } from "../../data/options.js";
 import { counted } from "../../data/text.js";
 import { thinSvd } from "../../numeric/svd.js";
 import { completeFit } from "./complete.js";
-import type { Common } from "./factors.js";
+import { type Common, faceCovariance } from "./factors.js";
 import type { CofaFit } from "./fit.js";
 import { type SparseCofaOptions, sparseCofaOptions } from "./options.js";
 import { takeSample } from "./sample.js";
@@ -50,10 +50,9 @@ export function sparseCofa(data: JointInput, options: SparseCofaOptions = {}): C
     const message = `The ADMM had not converged after ${counted(maxIterations, "iteration")}. Raise maxIterations or tolerance.`;
     const warnings = selection.converged ? [] : [{ code: "NOT_CONVERGED", message }];
     const parts = { method: "sparseCofa", tuning, warnings };
-    return completeFit(workspace, sample, { strengths, theta, nu }, parts, {
-      ...options,
-      explained,
-    });
+    const covariance = faceCovariance(workspace, sample);
+    const settings = { ...options, explained };
+    return completeFit(workspace, sample, covariance, { strengths, theta, nu }, parts, settings);
   });
 }
 
