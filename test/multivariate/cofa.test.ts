@@ -437,7 +437,7 @@ describe("awkward input", () => {
   test("counts can be given, and too many are cut back", () => {
     const many = cofa(data, { rank: 30, components: 2, scalarComponents: 5 });
     expect([many.slopes.length, many.eigenvalues.curves.length]).toEqual([19, 0]);
-    expect(codes(many)).toEqual(times(3, () => "FEWER_COMPONENTS"));
+    expect(codes(many).sort()).toEqual([...times(3, () => "FEWER_COMPONENTS"), "WEAK_FACTOR"]);
     expect(cofa(data, { rank: 2, scalarComponents: "positive" }).scalars.own.cols).toBeGreaterThan(
       6,
     );
