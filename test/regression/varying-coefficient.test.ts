@@ -298,6 +298,8 @@ test("either penalty and the adaptive stage can be left out, and a longer run co
   ]);
   expect(plots(none)[0].svg).not.toMatch(/NaN/);
   const few = varyingRows({ rows: 40, covariates: 16, snr: 5 });
+  const { rank, selected } = varyingCoefficient(few, { steps: 3, ridge: 1000 });
+  expect(rank * (selected.length + 10 - rank)).toBeLessThan(40);
   expect(() => varyingCoefficient(few, { rankPenalty: 0, groupPenalty: 0 })).toFailWith(
     "INSUFFICIENT_DATA",
     /as many parameters/,

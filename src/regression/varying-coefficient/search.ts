@@ -49,6 +49,8 @@ export type Penalties = Pick<VaryingCoefficientOptions, "rankPenalty" | "groupPe
 const SMALLEST_PILOT = 1e-8;
 /** Values of BIC closer than this are tied, as when two penalties give the same fit. */
 const TIE = 1e-10;
+/** How often a range of penalties may be raised tenfold. */
+const MOST_RAISES = 8;
 
 /** `stages` has the penalties that are given for the convex stage, and for the adaptive one if any. */
 export function estimatePrincipal(
@@ -65,27 +67,19 @@ export function estimatePrincipal(
     const lengths = floored(rowDots(theta).map(Math.sqrt));
     const problem = { ...regression, step: 1 / curvature, tolerance, maxIterations };
 
-    // Weights are s⁻² and 1/a in the adaptive stage, so that its ranges are those of s³ and a².
-    const penalty = (
-      sizes: Float64Array,
-      power: number,
-      given: Penalties["rankPenalty"],
-    ): Penalty => ({
-      weights: sizes.map((size) => size ** -power),
-      candidates: candidatesOf(
-        given ?? [0, ...logGrid(...extent(sizes), steps).map((size) => size ** (power + 1))],
-      ),
+    const results = stages.map(({ rankPenalty, groupPenalty }, stage) => {
+      // With fewer rows than unknowns, the pilot can be so small that every fit in its range saturates.
+      const raises = rankPenalty === undefined || groupPenalty === undefined ? MOST_RAISES : 0;
+      for (let raise = 0; raise <= raises; raise++) {
+        const rank = penaltyOf(values, 2 * stage, rankPenalty, steps, 10 ** raise);
+        const group = penaltyOf(lengths, stage, groupPenalty, steps, 10 ** raise);
+        const result = searchPairs(workspace, problem, design.y, theta, rank, group);
+        if (result) return result;
+      }
+      throw insufficientData(
+        `Every fit has at least as many parameters as the ${design.y.length} rows. Give larger penalties, or fewer \`knots\`.`,
+      );
     });
-    const results = stages.map(({ rankPenalty, groupPenalty }, stage) =>
-      searchPairs(
-        workspace,
-        problem,
-        design.y,
-        theta,
-        penalty(values, 2 * stage, rankPenalty),
-        penalty(lengths, stage, groupPenalty),
-      ),
-    );
     return {
       coefficients: product(workspace, regression.root.T, theta.T).toMatrix(),
       ridge,
@@ -100,13 +94,25 @@ function floored(sizes: Float64Array): Float64Array {
   return sizes.map((size) => Math.max(size, least));
 }
 
-function candidatesOf(given: number | ArrayLike<number>): Float64Array {
-  return Float64Array.from(new Set(typeof given === "number" ? [given] : Array.from(given))).sort();
+/** Weights are the pilot's sizes to the −`power`, so that τ ranges over them to the `power` + 1. */
+function penaltyOf(
+  sizes: Float64Array,
+  power: number,
+  given: Penalties["rankPenalty"],
+  steps: number,
+  factor: number,
+): Penalty {
+  const searched = logGrid(...extent(sizes), steps).map((size) => factor * size ** (power + 1));
+  const candidates = typeof given === "number" ? [given] : Array.from(given ?? [0, ...searched]);
+  return {
+    weights: sizes.map((size) => size ** -power),
+    candidates: Float64Array.from(new Set(candidates)).sort(),
+  };
 }
 
 /**
  * Every fit starts from Θ, which becomes the winner: BIC = log(RSS/n) + r(p₀ + K − r)·log(n)/n, with
- * ties to the larger penalties.
+ * ties to the larger penalties. There is none if every fit has as many parameters as rows.
  */
 function searchPairs(
   workspace: Workspace,
@@ -115,7 +121,7 @@ function searchPairs(
   theta: Block,
   rank: Penalty,
   group: Penalty,
-): { search: PenaltySearch; report: SplitReport } {
+): { search: PenaltySearch; report: SplitReport } | undefined {
   const [n, rows, cols] = [y.length, rank.candidates.length, group.candidates.length];
   const meanSquare = dot(y, y) / n;
   const [start, trial] = [copy(workspace, theta), copy(workspace, theta)];
@@ -146,10 +152,7 @@ function searchPairs(
     winner = { index, report };
     copyInto(theta, trial);
   }
-  if (!winner)
-    throw insufficientData(
-      `Every fit has at least as many parameters as the ${n} rows. Give larger penalties, or fewer \`knots\`.`,
-    );
+  if (!winner) return undefined;
   const search = {
     rankPenalties: rank.candidates,
     groupPenalties: group.candidates,
