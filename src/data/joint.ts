@@ -34,14 +34,20 @@ export function readJoint(input: JointInput): Joint {
   const { sets, scalars } = readParts(input);
   const parts = [...sets, ...(scalars ? [{ name: "scalars", ids: scalars.ids }] : [])];
   const hasText = parts.some((part) => part.ids.some((id) => typeof id === "string"));
-  const all = parts.flatMap((part) => (hasText ? part.ids.map(String) : part.ids));
+  // Inputs mostly list the same ids in the same order, and then one list stands for all.
+  const [first] = parts;
+  const areAlike = parts.every(
+    ({ ids }) => ids.length === first.ids.length && ids.every((id, i) => id === first.ids[i]),
+  );
+  const lists = (areAlike ? [first] : parts).map(({ ids }) => (hasText ? ids.map(String) : ids));
+  const all = ([] as Id[]).concat(...lists);
   const { ids, groupOf } = groupById(all, "id");
 
   let next = 0;
   const rows = parts.map((part) => {
     const rowOfSubject = new Array<number>(ids.length).fill(-1);
     for (let row = 0; row < part.ids.length; row++) {
-      const subject = groupOf[next++];
+      const subject = groupOf[next++ % all.length];
       if (rowOfSubject[subject] >= 0)
         throw invalidInput(`Subject ${show(ids[subject])} appears twice in ${show(part.name)}.`);
       rowOfSubject[subject] = row;
