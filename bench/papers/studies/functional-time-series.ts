@@ -68,7 +68,9 @@ const study: Study = {
   notes:
     "The FMA(4) design at the defaults, with 60, 40, 15 and 15 runs against the paper's 300. The paper discards the runs " +
     "whose noise variance is near zero, about 30% of the sparsest; none is discarded here. Its static recovery is set " +
-    "against `pace` with the same bandwidths and noise. Bands ignore the error in the estimated spectrum.",
+    "against `pace` with the same bandwidths and noise. Bands ignore the error in the estimated spectrum. " +
+    "The published static errors at N ≤ 10 and 20, and at T = 1200, are below what the true mean and covariance give on " +
+    "this design (0.42, 0.24 and 0.13 for N ≤ 5, 10 and 20), so the ratios compare better than the errors.",
   run: () => SETTINGS.flatMap(simulate),
 };
 

@@ -144,7 +144,11 @@ const study: Study = {
   notes:
     "Means over 100 runs on a line of 100 sites or a 10 × 10 lattice, with 10 points a site and two components. The paper " +
     "gives neither the number of sites nor δ for these tables; δ = 8 reproduces its true correlations. Tests are at the 5% " +
-    "level, with 50 runs of 39 resamples, against the paper's 25 runs.",
+    "level, with 50 runs of 39 resamples, against the paper's 25 runs. " +
+    "The first correlation comes out lower than published, and the tests are conservative, with less power. At ζ = (6, " +
+    '2) the ratio of second eigenvalues overstates ζ₂; `estimator: "projection"` gives 1.54 there, and beats `pace` in ' +
+    "97% of 60 runs. The signed angle has no power, because with δ ≥ 1 an isotropic field gives every angle alike. Bands " +
+    "ignore the error in the estimated mean and components, which on 100 sites is large.",
   run,
 };
 
