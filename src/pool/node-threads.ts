@@ -19,6 +19,8 @@ const nodeThreads: StartThreads = ({ workers, workerUrl }, onNotice) => {
     minThreads: workers,
     maxThreads: workers,
     recordTiming: false,
+    // A thread that blocks between jobs never gets to collect their garbage at leisure.
+    atomics: "disabled",
   });
   let startFailure: unknown;
   piscina.on("message", (notice: Notice) => onNotice(notice));
