@@ -26,6 +26,8 @@ export interface Engine {
   readonly base: number;
   /** The guard after each block, in a build with bounds assertions. Otherwise 0. */
   readonly guardBytes: number;
+  /** Throws if the fit has been cancelled. Long kernels call it too. */
+  checkpoint(): void;
   readonly team?: Team;
 }
 
@@ -43,6 +45,7 @@ let compiled: WebAssembly.Module | undefined;
 let running: Engine | undefined;
 let startWithThreads: (() => Engine) | undefined;
 let standIn: Kernels | undefined;
+let atCheckpoint: (() => void) | undefined;
 
 /**
  * Prepares the engine ahead of the first call. Only hosts that forbid compiling WebAssembly at run
@@ -93,6 +96,11 @@ export function withKernels<T>(others: Kernels, work: () => T): T {
   }
 }
 
+/** Has long kernels and large allocations call `check`. It may throw, and must call no kernel. */
+export function setCheckpoint(check: (() => void) | undefined): void {
+  atCheckpoint = check;
+}
+
 /** Drops the instance, since WebAssembly memory cannot shrink. The next call starts another. */
 export function releaseEngine(): void {
   running?.team?.stop();
@@ -115,8 +123,12 @@ export function compileShared(): Promise<WebAssembly.Module> {
 
 export function startEngine(module: WebAssembly.Module, threads = 1, team?: TeamImports): Engine {
   const memory = new WebAssembly.Memory({ ...PAGES, shared: threads > 1 });
+  // Nothing may be thrown while other threads are writing to the workspace.
+  const checkpoint = (): void => {
+    if (team?.freeThreads() !== 1) atCheckpoint?.();
+  };
   // The loader's wrappers serve managed objects, which kernels do not have.
-  const { instance } = instantiateSync(module, importsOf(module, memory, team));
+  const { instance } = instantiateSync(module, importsOf(module, memory, team, checkpoint));
   const exports = instance.exports as unknown as Kernels;
   const pages = Math.ceil((8 * exports.packingScratch()) / PAGE_BYTES);
   const areaOf = (thread: number): number => (PAGES.initial + thread * pages) * PAGE_BYTES;
@@ -128,6 +140,7 @@ export function startEngine(module: WebAssembly.Module, threads = 1, team?: Team
     packingAreas,
     base: areaOf(threads),
     guardBytes: exports.guardBytes(),
+    checkpoint,
   };
 }
 

@@ -1,4 +1,4 @@
-// What the module imports: its memory, and the functions of assembly/core/team.ts.
+// What the module imports: its memory, and the functions of team.ts and host.ts in assembly/core.
 
 export type TeamImports = Readonly<Record<string, (...values: number[]) => unknown>>;
 
@@ -7,7 +7,8 @@ export function importsOf(
   module: WebAssembly.Module,
   memory: WebAssembly.Memory,
   team: TeamImports = {},
-): Record<"env" | "team", WebAssembly.ModuleImports> {
+  checkpoint = (): void => {},
+): Record<"env" | "host" | "team", WebAssembly.ModuleImports> {
   const alone = WebAssembly.Module.imports(module).map(({ name }) => [name, (): number => 1]);
-  return { env: { memory }, team: { ...Object.fromEntries(alone), ...team } };
+  return { env: { memory }, host: { checkpoint }, team: { ...Object.fromEntries(alone), ...team } };
 }

@@ -62,7 +62,10 @@ export function solveLowRankLasso(
   return status === 0;
 }
 
-/** One pass of the graphical lasso over W and B. Returns W's largest change as a correlation. */
+/**
+ * One pass of the graphical lasso over W and B. Returns W's largest change as a correlation, or
+ * Infinity if one of its lassos did not converge.
+ */
 export function graphicalLassoSweep(
   s: Block,
   w: Block,

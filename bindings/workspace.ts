@@ -10,6 +10,8 @@ const ADDRESS_LIMIT = 4 * GIB - PAGE_BYTES;
 const RETAINED_BYTES = GIB / 2;
 /** Blocks start on a cache line. */
 const ALIGNMENT = 64;
+/** Long steps work on blocks larger than this, so a fit can be cancelled as it takes one. */
+const LARGE_BYTES = 2 ** 18;
 
 let used = 0;
 let peak = 0;
@@ -98,7 +100,8 @@ export function requireMemory(doubles: number, job: string, remedy: string): voi
 }
 
 function allocate(bytes: number): number {
-  const { kernels, base, guardBytes } = engine();
+  const { kernels, base, guardBytes, checkpoint } = engine();
+  if (bytes > LARGE_BYTES) checkpoint();
   const size = Math.ceil((bytes + guardBytes) / ALIGNMENT) * ALIGNMENT;
   const address = base + used;
   // Scratch sizes are 32-bit, so a negative one has overflowed.

@@ -8,6 +8,8 @@ export const DEPTH = 256;
 export const ROWS = 96;
 /** The columns of the packed right panel: DEPTH × COLUMNS (2 MiB) stays in the last cache. */
 export const COLUMNS = 1024;
+/** A block of a product with more multiplications than this can be cancelled. */
+export const LONG_SWEEP = 500_000;
 
 /** The reflectors gathered before a tridiagonal reduction updates the trailing matrix. */
 export const REDUCTION_PANEL = 16;

@@ -1,8 +1,9 @@
 // Matrix products in the layered form of Goto and van de Geijn (2008): pack a panel of the right
 // operand, pack a block of the left one, and sweep the micro-kernel over both.
+import { checkpoint } from "../core/host";
 import { add, at, clear, Doubles, get } from "../core/memory";
 import * as team from "../core/team";
-import { COLUMNS, DEPTH, ROWS, TILE } from "./blocking";
+import { COLUMNS, DEPTH, LONG_SWEEP, ROWS, TILE } from "./blocking";
 import { microkernel } from "./microkernel";
 import { pack, packCentred } from "./pack";
 import { countPieces, FULL, firstRowOf, LOWER, UPPER } from "./pieces";
@@ -144,6 +145,7 @@ function sweep(
   c: Doubles,
   stride: i32,
 ): void {
+  if (rows * columns * depth > LONG_SWEEP) checkpoint();
   for (let j = 0; j < columns; j += TILE) {
     const b = at(packedRight, j * depth);
     const firstRow = part === LOWER ? max(0, j - shift) : 0;

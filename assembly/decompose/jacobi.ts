@@ -1,5 +1,6 @@
 import { dot, rotate } from "../blas/vector";
 import { CONVERGED, EPSILON, NOT_CONVERGED, TINY } from "../core/constants";
+import { checkpoint } from "../core/host";
 import { at, Doubles, get, put } from "../core/memory";
 
 const MAX_SWEEPS = 60;
@@ -22,6 +23,7 @@ export function orthogonalizeRows(
     for (let i = 0; i < m; i++) put(squares, i, dot(n, at(a, i * stride), at(a, i * stride)));
     let rotations = 0;
     for (let i = 0; i < m - 1; i++) {
+      if (i % 64 === 63) checkpoint();
       rotations += rotateAgainstLater(m - i, n, width, at(a, i * stride), stride, at(squares, i));
     }
     if (rotations === 0) return CONVERGED;

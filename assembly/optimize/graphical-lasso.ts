@@ -1,12 +1,15 @@
 // The graphical lasso's block coordinate descent (Friedman, Hastie and Tibshirani, 2008). All
 // matrices are contiguous and p × p. Row j of B regresses variable j on the others.
 import { dot, scaleInto } from "../blas/vector";
+import { CONVERGED } from "../core/constants";
+import { checkpoint } from "../core/host";
 import { at, Doubles, get, put } from "../core/memory";
 import { lasso } from "./lasso";
 
 /**
  * Replaces each row and column of W by W·bⱼ, where bⱼ solves that variable's lasso to `tolerance`.
- * Returns the largest change on the correlation scale. Scratch: `lassoScratch(p)` + p.
+ * Returns the largest change on the correlation scale, or ∞ if a lasso reached its cap.
+ * Scratch: `lassoScratch(p)` + p.
  */
 export function graphicalLassoSweep(
   p: i32,
@@ -23,8 +26,8 @@ export function graphicalLassoSweep(
     const target = at(s, j * p);
     const row = at(w, j * p);
     const variance = get(row, j);
-    // A lasso that reaches its cap shows as a change in the next sweep, so its status is not needed.
-    lasso(
+    if (j % 64 === 63) checkpoint();
+    const status = lasso(
       p,
       w,
       target,
@@ -35,6 +38,7 @@ export function graphicalLassoSweep(
       residual,
       at(scratch, p),
     );
+    if (status !== CONVERGED) largest = Infinity;
     for (let i = 0; i < p; i++) {
       const next = get(target, i) - get(residual, i);
       const change = next - get(row, i);

@@ -1,9 +1,11 @@
 // The lasso in covariance form, by coordinate descent (Friedman, Hastie and Tibshirani, 2010).
 import { addScaled, dot } from "../blas/vector";
 import { CONVERGED, NOT_CONVERGED } from "../core/constants";
+import { checkpoint } from "../core/host";
 import { at, clear, copy, Doubles, get, getInt, Integers, put, putInt } from "../core/memory";
 import { newtonScratch, newtonStep } from "./newton-step";
 
+/** A Newton step that stops short counts as the sweeps that it costs. */
 const MAX_SWEEPS: i32 = 20000;
 
 export function lassoScratch(p: i32): i32 {
@@ -88,11 +90,14 @@ function solveActive(
   const limit = tolerance * tolerance;
   // About as many sweeps as a Newton step costs.
   const patience = 8 + count / 8;
+  let rounds = 0;
   while (sweep(count, packedA, penalty, packedB, packedResidual) > limit && sweeps < budget) {
     if (sweeps++ % patience !== 0) continue;
+    if (++rounds % 8 === 0) checkpoint();
     // A sweep may undo a step that stopped short, so each round goes on for longer than the last.
-    for (let steps = sweeps / patience; steps > 0; steps--) {
+    for (let step = 0; step < rounds; step++) {
       if (!newtonStep(count, packedA, penalty, packedB, packedResidual, spare)) break;
+      sweeps += patience;
     }
   }
   for (let k = 0; k < count; k++) put(b, getInt(active, k), get(packedB, k));

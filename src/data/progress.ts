@@ -1,4 +1,5 @@
 // Progress and cancellation. Fits are synchronous, so the listener is simply the innermost open one.
+import { setCheckpoint } from "../../bindings/engine.js";
 import { CovariaError, invalidOption } from "./errors.js";
 
 /** Where a fit has got to. Stages may repeat and nest: a search inside each resample, say. */
@@ -16,15 +17,17 @@ export interface Monitor {
   /** Default 50. */
   readonly interval?: number;
   /**
-   * Read between steps. No event arrives during a synchronous call, so abort it from `onProgress`,
-   * or pass an object whose `aborted` reads a clock or shared memory.
+   * Read between steps, and inside long products and decompositions. No event arrives during a
+   * synchronous call, so abort it from `onProgress`, or pass an object whose `aborted` reads a clock
+   * or shared memory.
    */
   readonly signal?: { readonly aborted: boolean };
 }
 
 const DEFAULT_INTERVAL = 50;
 
-let listen: ((progress: Progress) => void) | undefined;
+/** Kernels call it without a step, which only reads the signals. */
+let listen: ((progress?: Progress) => void) | undefined;
 
 /**
  * Runs synchronous work, reporting the progress of its fits. Once the signal is aborted, the next
@@ -43,17 +46,20 @@ export function withProgress<T>(monitor: Monitor, work: () => T): T {
   let last = -Infinity;
   listen = (progress) => {
     outer?.(progress);
-    if (monitor.onProgress && performance.now() - last >= (monitor.interval ?? DEFAULT_INTERVAL)) {
+    const { interval = DEFAULT_INTERVAL } = monitor;
+    if (progress && monitor.onProgress && performance.now() - last >= interval) {
       monitor.onProgress(progress);
       last = performance.now();
     }
     stopIfAborted(monitor);
   };
+  setCheckpoint(listen);
   try {
     stopIfAborted(monitor);
     return work();
   } finally {
     listen = outer;
+    setCheckpoint(outer);
   }
 }
 

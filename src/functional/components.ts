@@ -50,7 +50,7 @@ export interface GridOptions {
 
 export const gridOptions: OptionTable<GridOptions> = {
   grid: {
-    accepts: [{ type: "number", integer: true, min: 3, max: 5000 }, { type: "numbers" }],
+    accepts: [{ type: "number", integer: true, min: 3, max: 2000 }, { type: "numbers" }],
     help: "grid points, or their number",
   },
 };

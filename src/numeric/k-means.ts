@@ -6,6 +6,7 @@ import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { countLeading, extent, prefixSums, sum } from "../data/arrays.js";
 import { insufficientData } from "../data/errors.js";
 import type { OptionSpec } from "../data/options.js";
+import { reportProgress } from "../data/progress.js";
 import type { Random } from "./random.js";
 
 export interface Clustering {
@@ -16,7 +17,7 @@ export interface Clustering {
 }
 
 export const startsOption: OptionSpec = {
-  accepts: [{ type: "number", integer: true, min: 1 }],
+  accepts: [{ type: "number", integer: true, min: 1, max: 1e4 }],
   help: "k-means++ starts to try",
 };
 
@@ -26,6 +27,7 @@ const MAX_ITERATIONS = 300;
 export function kMeans(points: Block, count: number, random: Random, starts = 1): Clustering {
   let best = runOnce(points, count, random);
   for (let start = 1; start < starts; start++) {
+    reportProgress("starts", start, starts);
     const next = runOnce(points, count, random);
     if (next.inertia < best.inertia) best = next;
   }

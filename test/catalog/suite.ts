@@ -1,5 +1,6 @@
 // The common suite runs on every catalogue entry. A file in profiles/, named after a method, may
-// give `options` for its calls, and `exempt` it from a named case by stating the reason.
+// give `options` for its calls, and `exempt` it from a named case by stating the reason. Its
+// `quick` options make the fuzzer's calls cheaper, wherever it does not draw that option itself.
 import { expect, test } from "vitest";
 import { catalog, load } from "../../src/index.js";
 

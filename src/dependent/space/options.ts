@@ -114,7 +114,7 @@ export const spaceOptions: OptionTable<SpaceOptions> = /* @__PURE__ */ (() => ({
     help: "leading components to test (default all)",
   },
   bootstrap: {
-    accepts: [{ type: "number", integer: true, min: 19 }],
+    accepts: [{ type: "number", integer: true, min: 19, max: 1e5 }],
     help: "resamples for each test (default 199)",
   },
   seed: seedOption,

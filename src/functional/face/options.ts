@@ -42,7 +42,7 @@ export const faceOptions: OptionTable<FaceOptions> = /* @__PURE__ */ (() => ({
     help: "what a gap is predicted from (default observed)",
   },
   maxIterations: {
-    accepts: [{ type: "number", integer: true, min: 1 }],
+    accepts: [{ type: "number", integer: true, min: 1, max: 1e6 }],
     help: "most passes that fill the gaps (default 100)",
   },
   ...componentOptions,

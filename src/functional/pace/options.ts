@@ -86,7 +86,7 @@ export const paceOptions: OptionTable<PaceOptions> = {
   },
   smooth: { accepts: [{ type: "boolean" }], help: "smooth the mean and covariance" },
   bins: {
-    accepts: [{ type: "number", integer: true, min: 3 }, { type: "boolean" }],
+    accepts: [{ type: "number", integer: true, min: 3, max: 1e5 }, { type: "boolean" }],
     help: "first average each subject's values in this many bins",
   },
   compat: { accepts: [{ type: "choice", of: ["fdapace"] }], help: "adopt a peer's conventions" },

@@ -73,7 +73,7 @@ export const rkhsOptions: OptionTable<RkhsOptions> = /* @__PURE__ */ (() => ({
     help: "optimality residual at which to stop (default 1e-8)",
   },
   maxIterations: {
-    accepts: [{ type: "number", integer: true, min: 1 }],
+    accepts: [{ type: "number", integer: true, min: 1, max: 1e6 }],
     help: "most iterations of the solver (default 10000)",
   },
   ...componentOptions,

@@ -46,7 +46,7 @@ export const graphicalLassoOptions: OptionTable<GraphicalLassoOptions> = {
     help: "largest change at convergence (default 1e-7)",
   },
   maxIterations: {
-    accepts: [{ type: "number", integer: true, min: 1 }],
+    accepts: [{ type: "number", integer: true, min: 1, max: 1e6 }],
     help: "most sweeps (default 500)",
   },
   ...foldOptions,

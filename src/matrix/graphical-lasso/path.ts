@@ -10,6 +10,7 @@ import {
 } from "../../../bindings/entries.js";
 import { graphicalLassoSweep, precisionFromRegressions } from "../../../bindings/lasso.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { reportProgress } from "../../data/progress.js";
 
 export interface SolverOptions {
   /** Penalise the diagonal of Θ too, which adds λ to each variance. Default false. */
@@ -25,6 +26,10 @@ const INNER_SHARE = 0.01;
 const FIRST_CHANGE = 0.01;
 /** Below this share of the largest penalty, the tolerances fall in proportion. */
 const SMALL_PENALTY = 0.1;
+/** A smaller change of a correlation is lost in rounding. */
+const LEAST_TOLERANCE = 1e-13;
+/** Lassos that reach their cap in this many sweeps are singular to rounding, and will not recover. */
+const MOST_STALLS = 3;
 
 /** max |sᵢⱼ| off the diagonal. From this penalty on, the estimate is diagonal. */
 export function largestPenalty(s: Block): number {
@@ -62,13 +67,15 @@ export class GraphicalLassoPath {
     // Errors in W have to stay below its smallest eigenvalue, which can fall with the penalty.
     const closeness =
       penalty < SMALL_PENALTY * this.largest ? penalty / (SMALL_PENALTY * this.largest) : 1;
-    const tolerance = closeness * (this.options.tolerance ?? 1e-7);
+    const tolerance = Math.max(closeness * (this.options.tolerance ?? 1e-7), LEAST_TOLERANCE);
     this.makeFeasible(penalty);
     let change = FIRST_CHANGE;
-    for (let sweep = 0; sweep < maxIterations; sweep++) {
+    for (let sweep = 0, stalls = 0; sweep < maxIterations && stalls < MOST_STALLS; sweep++) {
+      reportProgress("iterations", sweep, maxIterations);
       const inner = INNER_SHARE * Math.max(Math.min(change, closeness * FIRST_CHANGE), tolerance);
       change = graphicalLassoSweep(this.s, this.w, this.regressions, penalty, inner);
       if (Number.isNaN(change)) break;
+      if (change === Infinity) stalls++;
       if (change <= tolerance && inner <= tolerance) return true;
     }
     return false;

@@ -48,8 +48,8 @@ export const nercomeOptions: OptionTable<NercomeOptions> = {
   },
   splits: {
     accepts: [
-      { type: "number", integer: true, min: 1 },
-      { type: "numbers", integer: true, min: 1 },
+      { type: "number", integer: true, min: 1, max: 1e6 },
+      { type: "numbers", integer: true, min: 1, max: 1e6 },
     ],
     help: "splits to average (default 50)",
   },

@@ -49,7 +49,7 @@ export const hdLfpcaOptions: OptionTable<HdLfpcaOptions> = /* @__PURE__ */ (() =
     help: "how to estimate the white noise, or its variance (default lowRank)",
   },
   knots: {
-    accepts: [{ type: "number", integer: true, min: 1, max: 5000 }],
+    accepts: [{ type: "number", integer: true, min: 1, max: 1000 }],
     help: "intervals of the smoother's splines (default 35)",
   },
   lambda: {

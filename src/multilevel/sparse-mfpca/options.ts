@@ -92,7 +92,7 @@ export const sparseMfpcaOptions: OptionTable<SparseMfpcaOptions> = /* @__PURE__ 
     help: "refit the means and covariances until they settle",
   },
   maxIterations: {
-    accepts: [{ type: "number", integer: true, min: 1 }],
+    accepts: [{ type: "number", integer: true, min: 1, max: 1e6 }],
     help: "most rounds of that (default 50)",
   },
   ...gridOptions,

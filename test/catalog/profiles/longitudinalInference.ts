@@ -1,6 +1,7 @@
 export default {
   design: { points: 16 },
   prepare: (data) => ({ ...data, visitTime: data.visit }),
+  quick: { knots: 4, covarianceKnots: 4, visitKnots: 3, draws: 19 },
   results: (fit) => [fit.coefficients[0].upper, fit.noiseVariance, fit.eigenvalues, fit.scores],
   exempt: {
     components: "it has one level of components",
