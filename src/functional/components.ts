@@ -194,7 +194,8 @@ export function chooseComponents(
   const available = eigenvalues.length;
   if (components === "fve") {
     const totals = prefixSums(eigenvalues);
-    const value = countLeading(totals, (total) => total < explained * totals[available]);
+    // As a share, since `explained` times a tiny total could round to zero.
+    const value = countLeading(totals, (total) => total / totals[available] < explained);
     return { components: { value, rule: "fve" }, warnings: [] };
   }
   if (components <= available) return { components: given(components), warnings: [] };

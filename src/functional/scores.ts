@@ -1,12 +1,12 @@
 // The one score solver: each subject's scores, from its observations and a fitted model.
 import type { Block } from "../../bindings/block.js";
-import { addScaled, scale, scaleColumns } from "../../bindings/entries.js";
+import { addScaled, largestEntry, scale, scaleColumns } from "../../bindings/entries.js";
 import { interpolateRows } from "../../bindings/interpolate.js";
 import { conditionalScores, integrationScores, type ScoreProblem } from "../../bindings/scores.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { tabulate } from "../data/arrays.js";
 import { type Design, longestCurve } from "../data/curves.js";
-import { CovariaError } from "../data/errors.js";
+import { CovariaError, invalidInput } from "../data/errors.js";
 import type { Matrix } from "../data/matrix.js";
 import type { Eigenpairs } from "./components.js";
 
@@ -73,7 +73,9 @@ export function solveScores(
       covariances,
       tabulate(kept * kept, (k) => roots[k % kept] * roots[Math.floor(k / kept)]),
     );
-    return { scores: scaleColumns(scores, roots).toMatrix(), covariances: covariances.toMatrix() };
+    if (Number.isNaN(largestEntry(scaleColumns(scores, roots)) + largestEntry(covariances)))
+      throw invalidInput("On this scale the scores are beyond floating point. Rescale t and y.");
+    return { scores: scores.toMatrix(), covariances: covariances.toMatrix() };
   });
 }
 

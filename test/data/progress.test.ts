@@ -1,6 +1,15 @@
 import { expect, test } from "vitest";
-import { pace, withProgress } from "../../src/index.js";
+import { workspaceInUse } from "../../bindings/workspace.js";
+import {
+  blockCorrelation,
+  covariance,
+  graphicalLasso,
+  multiply,
+  pace,
+  withProgress,
+} from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
+import { normalRows } from "../support/dense.js";
 
 const random = new Random(1);
 const id = Array.from({ length: 300 }, (_, k) => k % 60);
@@ -29,4 +38,27 @@ test("an aborted signal stops the fit at its next step, and later fits run", () 
 test("a signal that is already aborted starts nothing", () => {
   const work = () => expect.unreachable();
   expect(() => withProgress({ signal: AbortSignal.abort() }, work)).toFailWith("CANCELLED");
+});
+
+/** Aborted from its second reading on: `withProgress` itself makes the first. */
+function abortedOnceStarted() {
+  let readings = 0;
+  return {
+    get aborted() {
+      return ++readings > 1;
+    },
+  };
+}
+
+test.each([
+  // The first takes no large block, and the second makes no long product.
+  ["a long product", () => multiply(normalRows(100, 100), normalRows(100, 100))],
+  ["a step that takes a large block", () => covariance(normalRows(40_000, 1))],
+  ["the graphical lasso", () => graphicalLasso(normalRows(10, 3), { lambda: 0.1 })],
+  ["k-means", () => blockCorrelation(normalRows(10, 4), { blocks: 2 })],
+])("%s can be cancelled, and leaves the engine as it was", (_, work) => {
+  const before = work();
+  expect(() => withProgress({ signal: abortedOnceStarted() }, work)).toFailWith("CANCELLED");
+  expect(workspaceInUse()).toBe(0);
+  expect(JSON.stringify(work())).toBe(JSON.stringify(before));
 });

@@ -73,7 +73,10 @@ const mixtureOptions: OptionTable<MixtureOptions> = {
   starts: startsOption,
   standardize: standardizeOption,
   tolerance: { accepts: [{ type: "number", min: 0 }], help: "relative change at convergence" },
-  maxIterations: { accepts: [{ type: "number", integer: true, min: 1, max: 1e6 }], help: "most iterations" },
+  maxIterations: {
+    accepts: [{ type: "number", integer: true, min: 1, max: 1e6 }],
+    help: "most iterations",
+  },
   ...foldOptions,
 };
 

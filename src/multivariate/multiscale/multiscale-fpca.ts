@@ -16,6 +16,7 @@ import { type Matrix, rowRange } from "../../data/matrix.js";
 import { checkOptions } from "../../data/options.js";
 import { show } from "../../data/text.js";
 import type { ComponentChoice } from "../../functional/components.js";
+import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { cycleBands } from "./bands.js";
 import { type FastPlan, fitFast, noiseQuantiles } from "./fast.js";
 import { MultiscaleFit } from "./fit.js";
@@ -107,6 +108,7 @@ function fitCycles({ signals }: Signals, cycles: Matrix[], options: MultiscaleOp
   // The model is fitted to (Z − origin)/(scale·unit).
   const scales = cycles.map((z, d) => (standardize ? deviationOf(z) || signals[d].unit : 1));
   const unit = standardize ? 1 : Math.max(...signals.map((signal) => signal.unit));
+  requireRepresentable(period * unit * unit);
 
   return withWorkspace((scope) => {
     const coefficients = cycles.map((z, d) =>

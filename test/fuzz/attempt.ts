@@ -1,0 +1,100 @@
+// One seeded random call. It has to give a usable fit or one of our errors: no trap, hang, silent
+// NaN, leak or change to the input.
+import { isDeepStrictEqual } from "node:util";
+import { Script } from "node:vm";
+import { workspaceInUse } from "../../bindings/workspace.js";
+import { CovariaError, load, withProgress } from "../../src/index.js";
+import { Random } from "../../src/numeric/random.js";
+import { mutate, pick, randomOptions } from "./mutations.js";
+
+// Times are milliseconds of the processor, so that a busy machine changes no verdict.
+/** After this a call is cancelled. */
+const PATIENCE = Number(process.env.FUZZ_PATIENCE ?? 100);
+/** A call that goes on for this long without a chance to cancel it has hung. */
+const HANG = 5000;
+/** By the wall clock. A script's time limit is the one way to stop synchronous code. */
+const STOP = Number(process.env.STOP ?? 6 * HANG);
+const guarded = new Script("fuzzCall()");
+
+export const HUNG = "it hung";
+
+function processorTime() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** A signal that runs out of patience, and notes the longest time between two readings. */
+class Stopwatch {
+  start = processorTime();
+  last = this.start;
+  longestStep = 0;
+  isRunning = true;
+
+  lap() {
+    const now = processorTime();
+    this.longestStep = Math.max(this.longestStep, now - this.last);
+    this.last = now;
+    return now - this.start;
+  }
+
+  get aborted() {
+    return this.isRunning && this.lap() > PATIENCE;
+  }
+}
+
+/** The path to the first NaN in a result. */
+function findNaN(value) {
+  if (Number.isNaN(value) || value === "NaN") return [];
+  if (ArrayBuffer.isView(value)) return value.includes(Number.NaN) ? [] : undefined;
+  if (typeof value !== "object" || value === null) return undefined;
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    const path = findNaN(value[key]);
+    if (path) return [key, ...path];
+  }
+}
+
+/** What is wrong with a fit, if anything. */
+function inspect(fit, data) {
+  const saved = fit.toJSON();
+  const silent = findNaN(saved);
+  if (silent) return `NaN in fit.${silent.join(".")}`;
+  try {
+    if (load(saved).summary() !== fit.summary()) return "the restored model differs";
+  } catch (error) {
+    if (error.code !== "CANCELLED") return `the model does not load: ${error.message}`;
+  }
+  const used = findNaN((fit.predict ?? fit.mahalanobis)?.call(fit, data));
+  return used && `NaN in prediction.${used.join(".")}`;
+}
+
+export function attempt(method, samples, seed) {
+  const random = new Random(seed);
+  const holder = { data: structuredClone(pick(random, samples)) };
+  const changes = Array.from({ length: random.integer(3) }, () => mutate(random, holder));
+  const options = randomOptions(random, method.options);
+  const before = structuredClone([holder.data, options]);
+  const inUse = workspaceInUse();
+  const signal = new Stopwatch();
+  let [outcome, fault] = [];
+  globalThis.fuzzCall = () =>
+    withProgress({ signal }, () => {
+      const fit = method.run(holder.data, { ...method.quick, ...options });
+      outcome = "fitted";
+      fault = inspect(fit, holder.data);
+    });
+  try {
+    guarded.runInThisContext({ timeout: STOP });
+  } catch (error) {
+    outcome ??= error.code;
+    if (error.code === "ERR_SCRIPT_EXECUTION_TIMEOUT") fault = HUNG;
+    else if (!(error instanceof CovariaError)) fault = error.stack.split("\n", 6).join(" ");
+  }
+  // A stopped script runs no `finally`, so its listener stays.
+  signal.isRunning = false;
+  const time = signal.lap();
+  if (signal.longestStep > HANG) fault = HUNG;
+  if (workspaceInUse() > inUse) fault ??= "it leaked";
+  if (!isDeepStrictEqual([holder.data, options], before)) fault = "it changed its input";
+  const call = `seed ${seed}, ${changes.join("; ")}, ${JSON.stringify(options)}`;
+  return { outcome, fault, call, time, longestStep: signal.longestStep };
+}
