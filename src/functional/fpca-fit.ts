@@ -5,6 +5,7 @@ import type { Matrix } from "../data/matrix.js";
 import { checkOptions } from "../data/options.js";
 import type { Id } from "../data/subjects.js";
 import { counted, formatNumber } from "../data/text.js";
+import { requireRepresentable } from "../matrix/diagnostics.js";
 import { interpolate, interpolateColumns } from "../numeric/quadrature.js";
 import { componentTable, covarianceOf, type Eigenpairs, leadingPairs } from "./components.js";
 import {
@@ -80,6 +81,8 @@ export class FpcaFit extends Fit {
 
   constructor(parts: FpcaParts) {
     super(parts);
+    // Rough data can overflow the noise variance while every eigenvalue is in range.
+    if (parts.noiseVariance === Infinity) requireRepresentable(Infinity);
     const kept = leadingPairs(parts.allComponents, parts.scores.cols);
     const total = sum(parts.allComponents.eigenvalues);
     this.grid = parts.grid;

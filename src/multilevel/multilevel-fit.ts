@@ -20,6 +20,7 @@ import { designOfGaps } from "../functional/face/gaps.js";
 import { type PredictOptions, predictOptions, reconstruct } from "../functional/prediction.js";
 import { NO_SCORES, type Totals } from "../functional/shards/totals.js";
 import { checkRange, predictionTimes } from "../functional/time-range.js";
+import { requireRepresentable } from "../matrix/diagnostics.js";
 import { Level, type LevelParts } from "./level.js";
 import { type Means, subtractMeans } from "./means.js";
 import {
@@ -88,6 +89,8 @@ export class MultilevelFit extends Fit {
 
   constructor(parts: MultilevelParts) {
     super(parts);
+    // Rough data can overflow the noise variance while every eigenvalue is in range.
+    if (parts.noiseVariance === Infinity) requireRepresentable(Infinity);
     this.grid = parts.grid;
     this.weights = parts.weights;
     this.mean = parts.mean;

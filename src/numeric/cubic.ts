@@ -10,6 +10,16 @@ export function cubicInterpolate(
   values: Float64Array,
   at: Float64Array,
 ): Float64Array {
+  // Divided differences would overflow on a tiny range, or over knots that rounding barely parts.
+  const span = knots[knots.length - 1] - knots[0];
+  const isApart = (_: number, i: number): boolean =>
+    i === 0 || knots[i] - knots[i - 1] > Number.EPSILON * span;
+  const inSpans = (times: Float64Array): Float64Array =>
+    times.map((time) => (time - knots[0]) / (span || 1));
+  return splineAt(inSpans(knots.filter(isApart)), values.filter(isApart), inSpans(at));
+}
+
+function splineAt(knots: Float64Array, values: Float64Array, at: Float64Array): Float64Array {
   const n = knots.length;
   if (n < 3) return interpolate(knots, values, at);
   const gaps = tabulate(n - 1, (i) => knots[i + 1] - knots[i]);

@@ -2,7 +2,8 @@
 import { expect, test } from "vitest";
 import { autoregressiveRows, denseCurves } from "../../bench/designs.js";
 import { chooseComponents } from "../../src/functional/components.js";
-import { graphicalLasso, multiscaleFpca, pace, withProgress } from "../../src/index.js";
+import { face, graphicalLasso, multiscaleFpca, pace, withProgress } from "../../src/index.js";
+import { cubicInterpolate } from "../../src/numeric/cubic.js";
 import { warningCodes } from "../catalog/suite.js";
 
 const dense = denseCurves(12, 16);
@@ -37,4 +38,17 @@ test("scores that overflow are refused", () => {
 test("signals whose squares overflow are refused", () => {
   const curves = { a: { y: times(dense.y, 1e300) } };
   expect(() => multiscaleFpca({ curves }, { period: 4 })).toFailWith("INVALID_INPUT", /too large/);
+});
+
+test("a noise variance that overflows is refused, though the eigenvalues do not", () => {
+  const data = { t: dense.t.map((time) => time * 1e-12), y: times(dense.y, 1e157) };
+  expect(() => face(data)).toFailWith("INVALID_INPUT", /too large/);
+});
+
+test("a cubic is interpolated on a tiny range, and through knots that all but coincide", () => {
+  const cubic = (x) => 1 + x ** 3;
+  const [knots, at] = [Float64Array.of(0, 1e-200, 2e-200, 1, 2, 3), Float64Array.of(0.5, 2.5)];
+  const values = knots.map(cubic).with(1, 1 + Number.EPSILON);
+  const shrunk = (points) => points.map((x) => x * 1e-110);
+  expect(cubicInterpolate(shrunk(knots), values, shrunk(at))).toAgreeWith(at.map(cubic), 1e-12);
 });

@@ -5,7 +5,7 @@ import { product } from "../../../bindings/products.js";
 import { type SplitReport, type Splitting, splitPenalties } from "../../../bindings/varying.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { dot, extent, logGrid } from "../../data/arrays.js";
-import { insufficientData } from "../../data/errors.js";
+import { insufficientData, invalidOption } from "../../data/errors.js";
 import type { Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { reportProgress } from "../../data/progress.js";
@@ -64,6 +64,11 @@ export function estimatePrincipal(
     const regression = uploadRegression(workspace, design, basis);
     const { theta, ridge, curvature } = ridgePilot(workspace, regression, options);
     const values = floored(thinSvd(workspace, copy(workspace, theta)).values);
+    // The penalties go up to the cubes of these.
+    if (!(values[0] ** 3 > 0 && values[0] ** 3 < Infinity))
+      throw invalidOption(
+        "The pilot fit is beyond floating point. Lower ridge, or rescale the data.",
+      );
     const lengths = floored(rowDots(theta).map(Math.sqrt));
     const problem = { ...regression, step: 1 / curvature, tolerance, maxIterations };
 
