@@ -7,6 +7,7 @@ import { CovariaError, insufficientData, invalidInput, invalidOption } from "../
 import { given, type Tuned, type Warning } from "../../data/fit.js";
 import { type MatrixInput, readMatrix } from "../../data/matrix.js";
 import { checkOptions, checkValue, type OptionTable } from "../../data/options.js";
+import { reportProgress } from "../../data/progress.js";
 import type { Saved } from "../../data/saved.js";
 import { groupById, type Id } from "../../data/subjects.js";
 import { formatNumber } from "../../data/text.js";
@@ -182,7 +183,9 @@ function bestRun(rows: Block, settings: EmSettings, options: MixtureOptions): Em
   const tried = new Set<string>();
   const final = ({ objectives }: EmRun): number => objectives[objectives.length - 1];
   let [best, failure]: [EmRun?, CovariaError?] = [];
-  for (let start = 0; start < (options.starts ?? DEFAULT_STARTS); start++) {
+  const { starts = DEFAULT_STARTS } = options;
+  for (let start = 0; start < starts; start++) {
+    reportProgress("starts", start, starts);
     const { labels } = kMeans(rows, settings.dirichlet.length, random);
     const partition = labels.join();
     if (tried.has(partition)) continue;

@@ -12,6 +12,7 @@ import {
   type VectorInput,
 } from "../../data/matrix.js";
 import { checkOptions, type OptionTable } from "../../data/options.js";
+import { reportProgress } from "../../data/progress.js";
 import { cernn } from "../../matrix/cernn/cernn.js";
 import type { CovarianceFit } from "../../matrix/covariance-fit.js";
 import { ledoitWolf } from "../../matrix/linear-shrinkage/ledoit-wolf.js";
@@ -126,6 +127,7 @@ export function backtest(returns: MatrixInput, options: AnyOptions = {}): Backte
   // Holdings that follow on may end with a short one; overlapping ones are all whole.
   const lastStart = history.rows - (step < holding ? holding : 1);
   for (let start = window + validation; start <= lastStart; start += step) {
+    reportProgress("periods", start, history.rows);
     // 1. Weights from the past alone.
     const portfolio = portfolioBefore(history, start, window, options);
     const { weights } = portfolio;

@@ -16,6 +16,7 @@ import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import type { Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
+import { reportProgress } from "../../data/progress.js";
 import { gains } from "../../smoothing/spline/diagonal.js";
 import { chooseComponents } from "../components.js";
 import type { Over } from "../shards/sums.js";
@@ -77,6 +78,7 @@ export function fitThroughGaps(
 
   let [iterations, converged, rank] = [1, false, 0];
   for (; iterations < maxIterations && !converged; iterations++) {
+    reportProgress("iterations", iterations, maxIterations);
     // Discrete choices are frozen after a few passes, or they could alternate for ever.
     const isTuning = iterations < conventions.tuningPasses;
     if (isTuning || rank === 0) rank = predictingRank(model, options);

@@ -1,6 +1,7 @@
 // Minimises loss + λ·penalty over the packed Θ. The penalties act on B, whose entries are Θₖₗ/√(sₖsₗ)
 // for the kernel's spectrum s. That spans eight decades, so gradient steps on B crawl; on Θ the
 // Hessian is near twice the identity, and the positive semidefinite cone is the same.
+
 import type { Block } from "../../../bindings/block.js";
 import { symmetricEigen } from "../../../bindings/eigen.js";
 import {
@@ -19,6 +20,7 @@ import { packSymmetric, unpackSymmetric } from "../../../bindings/rkhs.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import { CovariaError } from "../../data/errors.js";
+import { reportProgress } from "../../data/progress.js";
 import {
   nonNegative,
   type ProximalMap,
@@ -184,6 +186,7 @@ function solveBySplitting(
     let [coupling, iterations, residual] = [0, 0, Infinity];
 
     for (; iterations < maxIterations && residual > tolerance; iterations++) {
+      reportProgress("iterations", iterations, maxIterations);
       const wanted = (COUPLING * lambda) / Math.max(norm(b), size);
       const isStale = !(wanted < 3 * coupling && coupling < 3 * wanted);
       if (iterations % COUPLING_CHECKS === 0 && isStale) {

@@ -5,6 +5,7 @@ import { CovariaError, insufficientData, invalidOption } from "../../data/errors
 import type { Warning } from "../../data/fit.js";
 import { type MatrixInput, type NamedMatrix, readMatrix, takeRows } from "../../data/matrix.js";
 import { checkOptions, checkValue, type OptionTable } from "../../data/options.js";
+import { reportProgress } from "../../data/progress.js";
 import { complement, type FoldOptions, foldOptions } from "../../numeric/folds.js";
 import { CovarianceFit } from "../covariance-fit.js";
 import { columnWarnings } from "../diagnostics.js";
@@ -133,7 +134,8 @@ function score(candidate: Candidate, { rows, folds }: Trial, options: FoldOption
   if (obstacle) return { candidate, status: "skipped", reason: obstacle };
   const losses = attempt(() => {
     const each = new Float64Array(rows.rows);
-    for (const fold of folds) {
+    for (const [done, fold] of folds.entries()) {
+      reportProgress("folds", done, folds.length);
       const training = takeRows(rows, complement(rows.rows, fold));
       const fit = candidate.fit(training, { ...options, folds: Math.min(FOLDS, training.rows) });
       const distances = fit.mahalanobis(takeRows(rows, fold));

@@ -15,6 +15,7 @@ import { addProduct, mirrorLower, product } from "../../../bindings/products.js"
 import { multiplyCyclicBand } from "../../../bindings/spline-gaps.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { dot, sum } from "../../data/arrays.js";
+import { reportProgress } from "../../data/progress.js";
 import { chooseComponents } from "../../functional/components.js";
 import { priorOf } from "../../functional/face/conditional.js";
 import { countGaps, type GapCounts } from "../../functional/face/diagnostics.js";
@@ -82,6 +83,7 @@ export function fitThroughGaps(population: Population, first: FirstSums): Impute
   const most = options.maxIterations ?? DEFAULT_ITERATIONS;
   let [iterations, converged, ranks] = [0, false, { between: 0, within: 0 }];
   for (; iterations < most && !converged; iterations++) {
+    reportProgress("iterations", iterations, most);
     // Discrete choices are frozen after a few passes, or they could alternate for ever.
     const isTuning = iterations < conventions.face.tuningPasses;
     const before = parts;

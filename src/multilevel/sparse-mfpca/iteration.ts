@@ -1,7 +1,9 @@
 // The iterative variant (§2.4): the means from y − Ẑ − Ŵ, then everything else from the new means.
+
 import { dot, sum } from "../../data/arrays.js";
 import type { Tuning } from "../../data/fit.js";
 import type { NestedCurves } from "../../data/nested.js";
+import { reportProgress } from "../../data/progress.js";
 import { covarianceOf } from "../../functional/components.js";
 import { Anderson } from "../../numeric/anderson.js";
 import { interpolateColumns } from "../../numeric/quadrature.js";
@@ -38,7 +40,9 @@ export function iterate(
     stack(means).map((value, k) => (value - origin[k]) / deviation);
   const accelerator = new Anderson();
   let [estimate, iterations, converged] = [start, 0, false];
-  while (!converged && iterations++ < (plan.options.maxIterations ?? DEFAULT_ITERATIONS)) {
+  const { maxIterations = DEFAULT_ITERATIONS } = plan.options;
+  while (!converged && iterations++ < maxIterations) {
+    reportProgress("iterations", iterations - 1, maxIterations);
     const before = estimate;
     const refitted = smoothMeans(plan, withoutPredictions(nested, before, counts), settled);
     const next = accelerator.next(relative(before), relative(refitted));

@@ -53,7 +53,7 @@ export function runChains(
   const recorded = covarianceStart + random * random;
   const perPattern = (patterns[0].length + 1) * (random + fixed) ** 2;
   requireMemory(
-    2 * draws * recorded + patterns.length * perPattern,
+    draws * (2 * recorded + (chains + 1) * watched.length) + patterns.length * perPattern,
     "This sampler",
     "Lower draws or components.",
   );
