@@ -23,3 +23,4 @@ export * from "./special/index";
 export * from "./spline/index";
 export * from "./survival/index";
 export * from "./varying/index";
+export * from "./units/index";
