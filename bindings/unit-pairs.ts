@@ -12,9 +12,17 @@ export function unitDistances(starts: Int32Array, points: Matrix): Float64Array 
     const units = starts[i] - starts[i - 1];
     pairs += (units * (units + 1)) / 2;
   }
-  requireMemory(10 * pairs, `Listing ${pairs} pairs of units`, "Split subjects into separate regions.");
+  requireMemory(
+    10 * pairs,
+    `Listing ${pairs} pairs of units`,
+    "Split subjects into separate regions.",
+  );
   return withWorkspace((scope) => {
-    const [out, offsets, places] = [scope.vector(pairs), scope.indicesFrom(starts), scope.matrixFrom(points)];
+    const [out, offsets, places] = [
+      scope.vector(pairs),
+      scope.indicesFrom(starts),
+      scope.matrixFrom(points),
+    ];
     kernels().unitDistances(starts.length - 1, offsets.address, places.address, out.address);
     return out.toArray();
   });
@@ -35,12 +43,17 @@ export interface Binned {
 
 /** `reciprocals` sums, for each cell, 1/count over the units that have a value there. */
 export function binUnits(
-  workspace: Workspace, observed: UnitObservations, cellOf: ArrayLike<number>, cells: number,
+  workspace: Workspace,
+  observed: UnitObservations,
+  cellOf: ArrayLike<number>,
+  cells: number,
 ): Binned & { reciprocals: Float64Array } {
   const units = observed.offsets.length - 1;
   const [y, mask] = [workspace.matrix(units, cells), workspace.matrix(units, cells)];
   return withWorkspace((scope) => {
-    const [offsets, points, map] = [observed.offsets, observed.points, cellOf].map((each) => scope.indicesFrom(each).address);
+    const [offsets, points, map] = [observed.offsets, observed.points, cellOf].map(
+      (each) => scope.indicesFrom(each).address,
+    );
     const [values, reciprocals] = [scope.vectorFrom(observed.y), scope.vector(cells)];
     // biome-ignore format: the observations, then the cells
     kernels().binUnits(
@@ -58,7 +71,11 @@ export interface Pairing {
   readonly cutoff: number;
 }
 
-function pairingArguments({ starts, distances, cutoff }: Pairing): [number, number, number, number] {
+function pairingArguments({
+  starts,
+  distances,
+  cutoff,
+}: Pairing): [number, number, number, number] {
   return [starts.length - 1, starts.address, distances.address, cutoff];
 }
 
@@ -73,7 +90,11 @@ export function farPartners(workspace: Workspace, pairing: Pairing, y: Block): B
 }
 
 /** Σ eeᵀ/2 over the differences e of far pairs, and the number of terms in each entry. */
-export function farDifferences(workspace: Workspace, pairing: Pairing, { y, mask }: Binned): [Block, Block] {
+export function farDifferences(
+  workspace: Workspace,
+  pairing: Pairing,
+  { y, mask }: Binned,
+): [Block, Block] {
   const [sums, counts] = [workspace.zeros(y.cols, y.cols), workspace.zeros(y.cols, y.cols)];
   // biome-ignore format: the pairs, the values, the results
   withScratch(2 * y.cols, (scratch) => kernels().farDifferences(
@@ -94,7 +115,11 @@ export interface PairStatistics {
   readonly farCount: number;
 }
 
-export function pairStatistics(pairing: Pairing, { y, mask }: Binned, responses: number): PairStatistics {
+export function pairStatistics(
+  pairing: Pairing,
+  { y, mask }: Binned,
+  responses: number,
+): PairStatistics {
   return withWorkspace((scope) => {
     const [capacity, series] = [pairing.distances.size, 2 * responses - 1];
     const [lengths, owners] = [scope.vector(capacity), scope.indices(capacity)];
@@ -131,12 +156,19 @@ export interface LagWindows {
 
 /** One statistic's mean at each lag, and its squared error when subjects are left out in turn. */
 export function smoothOverLags(
-  pairs: PairStatistics, series: number, { step, windows, bandwidth = Infinity }: LagWindows,
+  pairs: PairStatistics,
+  series: number,
+  { step, windows, bandwidth = Infinity }: LagWindows,
 ): { means: Float64Array; error: number } {
   return withWorkspace((scope) => {
     const [count, lags] = [pairs.distances.length, windows.length];
-    const values = scope.vectorFrom(pairs.values.data.subarray(series * count, (series + 1) * count));
-    const [distances, owners] = [scope.vectorFrom(pairs.distances), scope.indicesFrom(pairs.owners)];
+    const values = scope.vectorFrom(
+      pairs.values.data.subarray(series * count, (series + 1) * count),
+    );
+    const [distances, owners] = [
+      scope.vectorFrom(pairs.distances),
+      scope.indicesFrom(pairs.owners),
+    ];
     const [bounds, means] = [scope.indicesFrom(windows.flat()), scope.vector(lags)];
     const scratch = scope.vector(2 * lags * (pairs.subjects + 1));
     // biome-ignore format: the pairs, then the lags
@@ -149,14 +181,31 @@ export function smoothOverLags(
 }
 
 /** Replaces each distance by a tapered mixture of cosines or, in the plane, of Bessel functions. */
-export function mixtureInPlace(distances: Block, support: number, dimensions: number, weights: Block): Block {
+export function mixtureInPlace(
+  distances: Block,
+  support: number,
+  dimensions: number,
+  weights: Block,
+): Block {
   assertShape(distances.isContiguous, "mixtureInPlace");
-  kernels().spectralMixture(distances.size, distances.address, support, dimensions === 2, weights.size, weights.address);
+  kernels().spectralMixture(
+    distances.size,
+    distances.address,
+    support,
+    dimensions === 2,
+    weights.size,
+    weights.address,
+  );
   return distances;
 }
 
 /** The x ≥ 0 that so many sweeps of coordinate descent on ½xᵀGx − bᵀx reach. b is destroyed. */
-export function nonNegativeDescent(workspace: Workspace, gram: Block, b: Block, sweeps: number): Block {
+export function nonNegativeDescent(
+  workspace: Workspace,
+  gram: Block,
+  b: Block,
+  sweeps: number,
+): Block {
   assertShape(gram.isContiguous && gram.size === b.size ** 2, "nonNegativeDescent");
   const x = workspace.vector(b.size);
   kernels().nonNegativeDescent(b.size, gram.address, b.address, sweeps, x.address);

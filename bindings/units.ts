@@ -28,9 +28,12 @@ function prepare(scope: Workspace, system: UnitSystem) {
   const [units, kept] = [mostUnits(starts), table.cols - sizes[0] - sizes[1] - sizes[2]];
   const doubles = 3 * (units * sizes[1] + table.cols) ** 2 + (units + 2) * table.cols ** 2;
   requireMemory(doubles, `A subject of ${units} units`, "Split subjects into separate regions.");
-  const [first, groupOf, offsets, points] = [starts, system.groupOf, system.offsets, system.points].map(
-    (each) => scope.indicesFrom(each).address,
-  );
+  const [first, groupOf, offsets, points] = [
+    starts,
+    system.groupOf,
+    system.offsets,
+    system.points,
+  ].map((each) => scope.indicesFrom(each).address);
   // biome-ignore format: the data, the table, the spatial covariance
   const leading = [
     starts.length - 1, first, groupOf, offsets, points, scope.vectorFrom(system.y).address,
@@ -42,7 +45,9 @@ function prepare(scope: Workspace, system: UnitSystem) {
     scratch: scope.vector(kernels().conditionScratch(units, sizes[1], table.cols)).address,
     newSums: (): Block => scope.zeros(groups * kept, kept),
     byGroup: (sums: Block): Matrix[] =>
-      Array.from({ length: groups }, (_, g) => mirrorLower(sums.rowRange(g * kept, (g + 1) * kept)).toMatrix()),
+      Array.from({ length: groups }, (_, g) =>
+        mirrorLower(sums.rowRange(g * kept, (g + 1) * kept)).toMatrix(),
+      ),
   };
 }
 
@@ -59,10 +64,16 @@ export interface Conditioned {
   readonly errors: Matrix;
 }
 
-export function conditionSubjects(system: UnitSystem, wanted: "sums" | "effects" | "errors"): Conditioned {
+export function conditionSubjects(
+  system: UnitSystem,
+  wanted: "sums" | "effects" | "errors",
+): Conditioned {
   return withWorkspace((scope) => {
     const { leading, scratch, newSums, byGroup } = prepare(scope, system);
-    const [units, count] = [system.offsets.length - 1, system.sizes[0] + system.sizes[1] + system.sizes[2]];
+    const [units, count] = [
+      system.offsets.length - 1,
+      system.sizes[0] + system.sizes[1] + system.sizes[2],
+    ];
     const [sums, logDets] = [newSums(), scope.vector(leading[0])];
     const effects = scope.matrix(wanted === "sums" ? 0 : units, count);
     const errors = scope.matrix(wanted === "errors" ? units : 0, count * count);
@@ -71,7 +82,13 @@ export function conditionSubjects(system: UnitSystem, wanted: "sums" | "effects"
       ...leading,
       sums.address, logDets.address, effects.rows && effects.address, errors.rows && errors.address, scratch,
     );
-    return { failed: status - 1, sums: byGroup(sums), logDets: logDets.toArray(), effects: effects.toMatrix(), errors: errors.toMatrix() };
+    return {
+      failed: status - 1,
+      sums: byGroup(sums),
+      logDets: logDets.toArray(),
+      effects: effects.toMatrix(),
+      errors: errors.toMatrix(),
+    };
   });
 }
 
@@ -88,7 +105,10 @@ export function independentSums(system: UnitSystem): { sums: Matrix[]; excess: M
 /** Turns standard normals, units × responses, into draws of U. Returns the subject at fault, or −1. */
 export function correlateUnits(starts: Int32Array, covariances: Block, normals: Block): number {
   return withWorkspace((scope) => {
-    const [first, scratch] = [scope.indicesFrom(starts), scope.vector((mostUnits(starts) * normals.cols) ** 2)];
+    const [first, scratch] = [
+      scope.indicesFrom(starts),
+      scope.vector((mostUnits(starts) * normals.cols) ** 2),
+    ];
     // biome-ignore format: the subjects, the covariance, the draws
     return kernels().correlateUnits(
       starts.length - 1, first.address, normals.cols,
@@ -100,10 +120,16 @@ export function correlateUnits(starts: Int32Array, covariances: Block, normals: 
 
 /** Each observation's row of the table times its unit's effects; and, given errors, the variance of that. */
 export function observeEffects(
-  { offsets, points }: UnitObservations, table: Block, effects: Matrix, errors?: Matrix,
+  { offsets, points }: UnitObservations,
+  table: Block,
+  effects: Matrix,
+  errors?: Matrix,
 ): { values: Float64Array; variances: Float64Array } {
   return withWorkspace((scope) => {
-    const [values, variances] = [scope.vector(points.length), scope.vector(errors ? points.length : 0)];
+    const [values, variances] = [
+      scope.vector(points.length),
+      scope.vector(errors ? points.length : 0),
+    ];
     const [first, rows] = [scope.indicesFrom(offsets), scope.indicesFrom(points)];
     const [means, covariances] = [scope.matrixFrom(effects), errors && scope.matrixFrom(errors)];
     // biome-ignore format: the design, the effects, the results

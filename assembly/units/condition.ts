@@ -19,10 +19,24 @@ export function conditionScratch(units: i32, responses: i32, width: i32): i32 {
  * spatial covariance is indefinite.
  */
 export function conditionSubjects(
-  subjects: i32, starts: Integers, groups: Integers, offsets: Integers, points: Integers, y: Doubles,
-  table: Doubles, width: i32, within: i32, responses: i32, between: i32,
-  covariances: Doubles, stride: i32,
-  sums: Doubles, logDets: Doubles, effects: Doubles, errors: Doubles, scratch: Doubles,
+  subjects: i32,
+  starts: Integers,
+  groups: Integers,
+  offsets: Integers,
+  points: Integers,
+  y: Doubles,
+  table: Doubles,
+  width: i32,
+  within: i32,
+  responses: i32,
+  between: i32,
+  covariances: Doubles,
+  stride: i32,
+  sums: Doubles,
+  logDets: Doubles,
+  effects: Doubles,
+  errors: Doubles,
+  scratch: Doubles,
 ): i32 {
   const area = width * width;
   const count = within + responses + between;
@@ -64,13 +78,27 @@ export function conditionSubjects(
       const gram = at(grams, j * area);
       const own = at(effects, (first + j) * count);
       const rows = at(r, j * responses * spatial);
-      for (let p = 0; p < responses; p++) put(own, within + p, dot(spatial, at(rows, p * spatial), latent));
+      for (let p = 0; p < responses; p++)
+        put(own, within + p, dot(spatial, at(rows, p * spatial), latent));
       copy(between, at(latent, spatial), at(own, within + responses));
       copy(within, at(gram, (width - 1) * width), own);
-      for (let a = within; a < count; a++) addScaled(within, -get(own, a), at(gram, a * width), own);
+      for (let a = within; a < count; a++)
+        addScaled(within, -get(own, a), at(gram, a * width), own);
       backSubstitute(within, gram, width, own);
       if (errors)
-        unitErrors(gram, width, within, responses, between, rows, spatial, joint, size, at(errors, (first + j) * count * count), work);
+        unitErrors(
+          gram,
+          width,
+          within,
+          responses,
+          between,
+          rows,
+          spatial,
+          joint,
+          size,
+          at(errors, (first + j) * count * count),
+          work,
+        );
     }
   }
   return 0;
@@ -78,7 +106,15 @@ export function conditionSubjects(
 
 /** The information on (v, ξ, B, y) that the units leave once their own scores are integrated out. */
 function joinUnits(
-  units: i32, grams: Doubles, width: i32, within: i32, responses: i32, r: Doubles, size: i32, joint: Doubles, work: Doubles,
+  units: i32,
+  grams: Doubles,
+  width: i32,
+  within: i32,
+  responses: i32,
+  r: Doubles,
+  size: i32,
+  joint: Doubles,
+  work: Doubles,
 ): void {
   const spatial = units * responses;
   const shared = size - spatial;
@@ -90,19 +126,39 @@ function joinUnits(
     for (let p = 0, l = j * responses; p < responses; p++, l++) {
       const row = at(r, l * spatial);
       for (let a = 0; a < shared; a++)
-        addScaled(l + 1, get(block, (responses + a) * width + p), row, at(joint, (spatial + a) * size));
+        addScaled(
+          l + 1,
+          get(block, (responses + a) * width + p),
+          row,
+          at(joint, (spatial + a) * size),
+        );
       clear(l + 1, work);
       for (let q = 0; q < responses; q++)
-        addScaled(l + 1, get(block, max(p, q) * width + min(p, q)), at(r, (l - p + q) * spatial), work);
-      for (let a = 0; a <= l; a++) if (get(row, a) !== 0) addScaled(a + 1, get(row, a), work, at(joint, a * size));
+        addScaled(
+          l + 1,
+          get(block, max(p, q) * width + min(p, q)),
+          at(r, (l - p + q) * spatial),
+          work,
+        );
+      for (let a = 0; a <= l; a++)
+        if (get(row, a) !== 0) addScaled(a + 1, get(row, a), work, at(joint, a * size));
     }
   }
 }
 
 /** XXᵀ, where X gives the errors of a unit's effects from independent normals: the subject's, then its own. */
 function unitErrors(
-  gram: Doubles, width: i32, within: i32, responses: i32, between: i32,
-  rows: Doubles, spatial: i32, joint: Doubles, size: i32, out: Doubles, x: Doubles,
+  gram: Doubles,
+  width: i32,
+  within: i32,
+  responses: i32,
+  between: i32,
+  rows: Doubles,
+  spatial: i32,
+  joint: Doubles,
+  size: i32,
+  out: Doubles,
+  x: Doubles,
 ): void {
   const count = within + responses + between;
   const latent = spatial + between;
@@ -120,7 +176,8 @@ function unitErrors(
   for (let a = within - 1; a >= 0; a--) {
     const row = at(x, a * cols);
     add(row, latent + a, 1);
-    for (let b = a + 1; b < count; b++) addScaled(cols, -get(gram, b * width + a), at(x, b * cols), row);
+    for (let b = a + 1; b < count; b++)
+      addScaled(cols, -get(gram, b * width + a), at(x, b * cols), row);
     for (let c = 0; c < cols; c++) put(row, c, get(row, c) / get(gram, a * (width + 1)));
   }
   for (let a = 0; a < count; a++) {

@@ -6,14 +6,22 @@ import { forwardSubstitute } from "../decompose/triangular";
 
 /** The lower triangle of HᵀH from row `from` on, for the rows H of a unit with y in the last column. */
 export function unitGram(
-  j: i32, offsets: Integers, points: Integers, y: Doubles, table: Doubles, width: i32, from: i32, gram: Doubles,
+  j: i32,
+  offsets: Integers,
+  points: Integers,
+  y: Doubles,
+  table: Doubles,
+  width: i32,
+  from: i32,
+  gram: Doubles,
 ): void {
   const last = width - 1;
   clear((width - from) * width, at(gram, from * width));
   for (let k = getInt(offsets, j); k < getInt(offsets, j + 1); k++) {
     const row = at(table, getInt(points, k) * width);
     const value = get(y, k) * get(row, last);
-    for (let a = from; a < last; a++) if (get(row, a) !== 0) addScaled(a + 1, get(row, a), row, at(gram, a * width));
+    for (let a = from; a < last; a++)
+      if (get(row, a) !== 0) addScaled(a + 1, get(row, a), row, at(gram, a * width));
     addScaled(last, value, row, at(gram, last * width));
     add(gram, width * width - 1, value * value);
   }
@@ -24,7 +32,8 @@ export function repeatsDesign(j: i32, offsets: Integers, points: Integers): bool
   const start = getInt(offsets, j);
   const count = getInt(offsets, j + 1) - start;
   if (count !== start - getInt(offsets, j - 1)) return false;
-  for (let k = start; k < start + count; k++) if (getInt(points, k) !== getInt(points, k - count)) return false;
+  for (let k = start; k < start + count; k++)
+    if (getInt(points, k) !== getInt(points, k - count)) return false;
   return true;
 }
 
@@ -50,8 +59,15 @@ export function eliminatedLogDet(size: i32, count: i32, a: Doubles): f64 {
 }
 
 /** Adds the lower triangle of the last `count` rows and columns of A to that of the target. */
-export function addCorner(count: i32, size: i32, a: Doubles, targetSize: i32, target: Doubles): void {
+export function addCorner(
+  count: i32,
+  size: i32,
+  a: Doubles,
+  targetSize: i32,
+  target: Doubles,
+): void {
   const source = at(a, (size - count) * (size + 1));
   const corner = at(target, (targetSize - count) * (targetSize + 1));
-  for (let i = 0; i < count; i++) addScaled(i + 1, 1, at(source, i * size), at(corner, i * targetSize));
+  for (let i = 0; i < count; i++)
+    addScaled(i + 1, 1, at(source, i * size), at(corner, i * targetSize));
 }

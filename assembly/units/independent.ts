@@ -8,10 +8,22 @@ import { addCorner, unitGram } from "./gram";
  * `conditionSubjects`, and so is the scratch.
  */
 export function independentSums(
-  subjects: i32, starts: Integers, groups: Integers, offsets: Integers, points: Integers, y: Doubles,
-  table: Doubles, width: i32, within: i32, responses: i32, between: i32,
-  covariances: Doubles, stride: i32,
-  sums: Doubles, excess: Doubles, scratch: Doubles,
+  subjects: i32,
+  starts: Integers,
+  groups: Integers,
+  offsets: Integers,
+  points: Integers,
+  y: Doubles,
+  table: Doubles,
+  width: i32,
+  within: i32,
+  responses: i32,
+  between: i32,
+  covariances: Doubles,
+  stride: i32,
+  sums: Doubles,
+  excess: Doubles,
+  scratch: Doubles,
 ): void {
   const area = width * width;
   const count = within + responses + between;
@@ -48,6 +60,10 @@ export function independentSums(
 function addOuter(n: i32, alpha: f64, x: Doubles, y: Doubles, stride: i32, out: Doubles): void {
   for (let a = 0; a < n; a++) {
     for (let b = 0; b <= a; b++)
-      add(out, a * n + b, alpha * (get(x, a * stride) * get(y, b * stride) + get(y, a * stride) * get(x, b * stride)));
+      add(
+        out,
+        a * n + b,
+        alpha * (get(x, a * stride) * get(y, b * stride) + get(y, a * stride) * get(x, b * stride)),
+      );
   }
 }

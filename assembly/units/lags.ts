@@ -8,8 +8,17 @@ import { besselJ0 } from "../special/bessel-j";
  * pairs are predicted from the others', linearly between lags. Scratch: 2·lags·(subjects + 1).
  */
 export function smoothOverLags(
-  pairs: i32, distances: Doubles, values: Doubles, owners: Integers, subjects: i32,
-  lags: i32, step: f64, windows: Integers, bandwidth: f64, means: Doubles, sums: Doubles,
+  pairs: i32,
+  distances: Doubles,
+  values: Doubles,
+  owners: Integers,
+  subjects: i32,
+  lags: i32,
+  step: f64,
+  windows: Integers,
+  bandwidth: f64,
+  means: Doubles,
+  sums: Doubles,
 ): f64 {
   clear(2 * lags * (subjects + 1), sums);
   for (let l = 0; l < lags; l++) {
@@ -48,19 +57,30 @@ function meanWithout(sums: Doubles, all: i32, own: i32): f64 {
  * the cosine on a line and J₀ in the plane.
  */
 export function spectralMixture(
-  n: i32, distances: Doubles, support: f64, inPlane: bool, terms: i32, weights: Doubles,
+  n: i32,
+  distances: Doubles,
+  support: f64,
+  inPlane: bool,
+  terms: i32,
+  weights: Doubles,
 ): void {
   for (let i = 0; i < n; i++) {
     const r = get(distances, i) / support;
     const rest = (1 - r) * (1 - r);
-    const total = r >= 1 ? 0 : inPlane ? besselSeries(terms, weights, Math.PI * r) : cosineSeries(terms, weights, Math.PI * r);
+    const total =
+      r >= 1
+        ? 0
+        : inPlane
+          ? besselSeries(terms, weights, Math.PI * r)
+          : cosineSeries(terms, weights, Math.PI * r);
     put(distances, i, r >= 1 ? 0 : total * rest * rest * (1 + 4 * r));
   }
 }
 
 function besselSeries(terms: i32, weights: Doubles, x: f64): f64 {
   let total = 0.0;
-  for (let k = 0; k < terms; k++) if (get(weights, k) > 0) total += get(weights, k) * besselJ0(x * k);
+  for (let k = 0; k < terms; k++)
+    if (get(weights, k) > 0) total += get(weights, k) * besselJ0(x * k);
   return total;
 }
 
@@ -84,7 +104,13 @@ function cosineSeries(terms: i32, weights: Doubles, x: f64): f64 {
  * The even (sign 1) or odd (−1) half of a matrix of symmetric Toeplitz blocks, whose block (p, q)
  * has row p + q of `values` as its first row. `lags` is even.
  */
-export function foldToeplitz(responses: i32, lags: i32, values: Doubles, sign: f64, out: Doubles): void {
+export function foldToeplitz(
+  responses: i32,
+  lags: i32,
+  values: Doubles,
+  sign: f64,
+  out: Doubles,
+): void {
   const half = lags >> 1;
   for (let p = 0, k = 0; p < responses; p++) {
     for (let a = 0; a < half; a++) {

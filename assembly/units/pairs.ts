@@ -4,7 +4,12 @@ import { addScaled, hypotenuse } from "../blas/vector";
 import { add, at, clear, Doubles, get, getInt, Integers, put, putInt } from "../core/memory";
 
 /** `places` has a row (x, y) for each unit. */
-export function unitDistances(subjects: i32, starts: Integers, places: Doubles, out: Doubles): void {
+export function unitDistances(
+  subjects: i32,
+  starts: Integers,
+  places: Doubles,
+  out: Doubles,
+): void {
   for (let i = 0, pair = 0; i < subjects; i++) {
     for (let j = getInt(starts, i); j < getInt(starts, i + 1); j++) {
       for (let k = getInt(starts, i); k <= j; k++) {
@@ -17,8 +22,15 @@ export function unitDistances(subjects: i32, starts: Integers, places: Doubles, 
 
 /** Each unit's mean in each cell, a mask of those that exist, and each column's Σ 1/count. */
 export function binUnits(
-  units: i32, offsets: Integers, points: Integers, y: Doubles,
-  cellOf: Integers, cols: i32, means: Doubles, mask: Doubles, reciprocals: Doubles,
+  units: i32,
+  offsets: Integers,
+  points: Integers,
+  y: Doubles,
+  cellOf: Integers,
+  cols: i32,
+  means: Doubles,
+  mask: Doubles,
+  reciprocals: Doubles,
 ): void {
   clear(units * cols, means);
   clear(units * cols, mask);
@@ -41,8 +53,14 @@ export function binUnits(
 
 /** The sum of the rows of each unit's far partners: the subject's total, less the near ones. */
 export function farPartners(
-  subjects: i32, starts: Integers, distances: Doubles, cutoff: f64,
-  cols: i32, y: Doubles, out: Doubles, total: Doubles,
+  subjects: i32,
+  starts: Integers,
+  distances: Doubles,
+  cutoff: f64,
+  cols: i32,
+  y: Doubles,
+  out: Doubles,
+  total: Doubles,
 ): void {
   clear(getInt(starts, subjects) * cols, out);
   for (let i = 0, pair = 0; i < subjects; i++) {
@@ -73,8 +91,16 @@ function difference(cols: i32, y: Doubles, mask: Doubles, j: i32, k: i32, e: Dou
 
 /** Adds eeᵀ/2 of far pairs to a lower triangle, and counts its terms. Scratch: 2·cols. */
 export function farDifferences(
-  subjects: i32, starts: Integers, distances: Doubles, cutoff: f64,
-  cols: i32, y: Doubles, mask: Doubles, sums: Doubles, counts: Doubles, e: Doubles,
+  subjects: i32,
+  starts: Integers,
+  distances: Doubles,
+  cutoff: f64,
+  cols: i32,
+  y: Doubles,
+  mask: Doubles,
+  sums: Doubles,
+  counts: Doubles,
+  e: Doubles,
 ): void {
   for (let i = 0, pair = 0; i < subjects; i++) {
     for (let j = getInt(starts, i); j < getInt(starts, i + 1); j++, pair++) {
@@ -97,9 +123,19 @@ export function farDifferences(
  * their number. Returns the near pairs' number.
  */
 export function pairStatistics(
-  subjects: i32, starts: Integers, distances: Doubles, cutoff: f64,
-  responses: i32, size: i32, y: Doubles, mask: Doubles,
-  lengths: Doubles, owners: Integers, values: Doubles, stride: i32, far: Doubles,
+  subjects: i32,
+  starts: Integers,
+  distances: Doubles,
+  cutoff: f64,
+  responses: i32,
+  size: i32,
+  y: Doubles,
+  mask: Doubles,
+  lengths: Doubles,
+  owners: Integers,
+  values: Doubles,
+  stride: i32,
+  far: Doubles,
 ): i32 {
   const cols = responses * size;
   const series = 2 * responses - 1;
@@ -108,7 +144,19 @@ export function pairStatistics(
     for (let j = getInt(starts, i); j < getInt(starts, i + 1); j++, pair++) {
       for (let k = getInt(starts, i); k < j; k++) {
         const distance = get(distances, pair++);
-        if (!differenceStatistic(responses, size, y, mask, j * cols, k * cols, at(values, near), stride)) continue;
+        if (
+          !differenceStatistic(
+            responses,
+            size,
+            y,
+            mask,
+            j * cols,
+            k * cols,
+            at(values, near),
+            stride,
+          )
+        )
+          continue;
         if (distance < cutoff) {
           put(lengths, near, distance);
           putInt(owners, near++, i);
@@ -124,7 +172,14 @@ export function pairStatistics(
 
 /** False if, for some response, the two rows have no time in common. */
 function differenceStatistic(
-  responses: i32, size: i32, y: Doubles, mask: Doubles, left: i32, right: i32, out: Doubles, stride: i32,
+  responses: i32,
+  size: i32,
+  y: Doubles,
+  mask: Doubles,
+  left: i32,
+  right: i32,
+  out: Doubles,
+  stride: i32,
 ): bool {
   let previous = 0.0;
   for (let p = 0; p < responses; p++) {

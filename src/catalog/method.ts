@@ -14,6 +14,8 @@ export interface FurtherColumn {
   readonly many?: boolean;
   /** Whether it may hold dates, which become milliseconds since 1970. */
   readonly dates?: boolean;
+  /** Whether it holds labels, which may be text. */
+  readonly labels?: boolean;
 }
 
 /** A method as the command line, `load` and the common test suite see it. */

@@ -6,6 +6,7 @@ import { readTable } from "./formats/read-table.js";
 import { type Arranged, type Extra, Sheet } from "./layouts/sheet.js";
 import { jointOptions, readOptions } from "./options.js";
 import type { Column } from "./table/column.js";
+import { idsOf } from "./table/labels.js";
 import { nameList } from "./table/table.js";
 import { timesOf } from "./table/times.js";
 import type { Input, Needs, ReadOptions, Source, SourceFile, Sources } from "./types.js";
@@ -65,7 +66,7 @@ function readExtra(sheet: Sheet, { columns: wanted = {} }: Needs): Extra {
     {},
     [],
   ];
-  for (const [field, { many, dates }] of Object.entries(wanted)) {
+  for (const [field, { many, dates, labels }] of Object.entries(wanted)) {
     const given = options.extra?.[field];
     const columns =
       given === undefined
@@ -74,6 +75,7 @@ function readExtra(sheet: Sheet, { columns: wanted = {} }: Needs): Extra {
     if (columns.length === 0) continue;
     if (!many && columns.length > 1) throw invalidOption(`--${kebabCase(field)} takes one column.`);
     if (dates) fields[field] = timesOf(table, columns[0], sheet.numbers, (_, t) => ({ t })).t;
+    else if (labels) fields[field] = idsOf(table, columns[0]);
     else fields[field] = many ? sheet.matrix(columns) : sheet.matrix(columns).data;
     chosen[field] = columns.map(({ name }) => name);
     taken.push(...columns);

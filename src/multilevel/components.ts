@@ -1,8 +1,14 @@
 // How many components to keep at each level.
+
+import { countLeading, sum } from "../data/arrays.js";
 import { insufficientData } from "../data/errors.js";
 import type { Tuned, Warning } from "../data/fit.js";
 import type { OptionSpec, Rule } from "../data/options.js";
-import type { ComponentChoice, Eigenpairs } from "../functional/components.js";
+import {
+  type ComponentChoice,
+  chooseComponents,
+  type Eigenpairs,
+} from "../functional/components.js";
 import { requireRepresentable } from "../matrix/diagnostics.js";
 import type { Levels } from "./scores.js";
 
@@ -30,6 +36,21 @@ export function perLevelOption(rules: readonly Rule[], help: string): OptionSpec
     ],
     help,
   };
+}
+
+/** The fewest that explain a share, and besides those every one whose own share is not negligible. */
+export function chooseByThreshold(
+  eigenvalues: Float64Array,
+  explained: number,
+  negligible = 0.05,
+): ComponentChoice {
+  const enough = chooseComponents(eigenvalues, { explained }).components.value;
+  const least = negligible * sum(eigenvalues);
+  const value = Math.max(
+    enough,
+    countLeading(eigenvalues, (own) => own >= least),
+  );
+  return { components: { value, rule: "threshold" }, warnings: [] };
 }
 
 /** Refuses an estimate with no component at all, or with variances that cannot be stored. */

@@ -3,6 +3,7 @@ import { invalidInput, invalidOption } from "../data/errors.js";
 import { Fit } from "../data/fit.js";
 import { checkOptions } from "../data/options.js";
 import { show, suggestion } from "../data/text.js";
+import { SpatialUnitsFit } from "../dependent/nested/fit.js";
 import { SeriesFit } from "../dependent/series/series-fit.js";
 import { SpaceFit } from "../dependent/space/space-fit.js";
 import { FpcaFit } from "../functional/fpca-fit.js";
@@ -34,6 +35,7 @@ import { spaceSketches } from "./spatial.js";
 import { type Drawing, type Sketch, toDocument } from "./svg.js";
 import { condregSketches, penaltySketches, tuningSketches } from "./tuning.js";
 import type { Figure, PlotOptions } from "./types.js";
+import { unitSketches } from "./units.js";
 import { varyingSketches } from "./varying.js";
 
 /**
@@ -71,6 +73,7 @@ function sketchesByKind(fit: Fit, setting: Setting): Sketch[] {
   if (fit instanceof SeriesFit) return seriesSketches(fit, setting);
   if (fit instanceof SpaceFit) return spaceSketches(fit, setting);
   if (fit instanceof FpcaFit) return curveSketches(fit, setting);
+  if (fit instanceof SpatialUnitsFit) return unitSketches(fit, setting);
   if (fit instanceof HdLfpcaFit) return imageSketches(fit, setting);
   if (fit instanceof LongitudinalInferenceFit) return inferenceSketches(fit, setting);
   if (fit instanceof BacktestFit) return backtestSketches(fit, setting);

@@ -4,6 +4,7 @@ import { invalidOption } from "../../data/errors.js";
 import type { Fit } from "../../data/fit.js";
 import { checkOptions, type OptionTable, pickOptions } from "../../data/options.js";
 import { kebabCase } from "../../data/text.js";
+import { SpatialUnitsFit } from "../../dependent/nested/fit.js";
 import { FpcaFit } from "../../functional/fpca-fit.js";
 import { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { HdLfpcaFit } from "../../multilevel/hd-lfpca/fit.js";
@@ -27,6 +28,7 @@ import { predictImages, predictMeans } from "./longitudinal.js";
 import { predictMixedResponse, predictMultiscale } from "./multivariate.js";
 import { predictResponses, predictVarying } from "./regression.js";
 import { predictRows, scorerOf } from "./rows.js";
+import { predictUnits } from "./units.js";
 
 export interface ApplyOptions extends RegressionPredictOptions {
   /** For canonical correlation: the block of variables that the file holds. Default `"x"`. */
@@ -66,6 +68,8 @@ export async function predictFrom(
     return predictCurves(source, fit, reading, settings("times", "level", "band", "seed"));
   if (fit instanceof MultilevelFit)
     return predictNested(source, fit, reading, settings("times", "level", "band", "seed"));
+  if (fit instanceof SpatialUnitsFit)
+    return predictUnits(source, fit, reading, settings("times", "level", "band", "seed"));
   if (fit instanceof HdLfpcaFit) {
     settings();
     return predictImages(source, fit, reading);

@@ -5,6 +5,7 @@ import { isList, isRecord } from "../../data/arrays.js";
 import type { Fit } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { kebabCase } from "../../data/text.js";
+import { SpatialUnitsFit } from "../../dependent/nested/fit.js";
 import { SeriesFit } from "../../dependent/series/series-fit.js";
 import { SpaceFit } from "../../dependent/space/space-fit.js";
 import { FpcaFit } from "../../functional/fpca-fit.js";
@@ -35,6 +36,7 @@ import {
   varyingCoefficientTables,
 } from "./regression.js";
 import { type Fields, fromOne, numbered, recordTable, tableOf, timeFields } from "./table.js";
+import { unitTables } from "./units.js";
 
 /**
  * A fit's results as tidy tables. Large ones cost nothing until their rows are asked for. With the
@@ -52,6 +54,7 @@ function resultTables(fit: Fit, description?: Description): TidyTable[] {
   if (fit instanceof SpaceFit) return spaceTables(fit, description);
   if (fit instanceof FpcaFit) return curveTables(fit, description);
   if (fit instanceof MultilevelFit) return multilevelTables(fit, description);
+  if (fit instanceof SpatialUnitsFit) return unitTables(fit, description);
   if (fit instanceof HdLfpcaFit) return imageTables(fit, description);
   if (fit instanceof LongitudinalInferenceFit) return inferenceTables(fit, description);
   if (fit instanceof SemiparametricFit) return semiparametricTables(fit, description);

@@ -1,7 +1,7 @@
 // Step 7: the numbers of components.
 import { leftOutErrors } from "../../../bindings/multilevel.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { countLeading, range, sum } from "../../data/arrays.js";
+import { range, sum } from "../../data/arrays.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
 import {
   type NestedCurves,
@@ -13,7 +13,7 @@ import {
 import { type ComponentChoice, chooseComponents } from "../../functional/components.js";
 import { complement, foldsOfSubjects } from "../../numeric/folds.js";
 import { searchGrid } from "../../numeric/search.js";
-import { atLevel, eachLevel, type LevelName } from "../components.js";
+import { atLevel, chooseByThreshold, eachLevel, type LevelName } from "../components.js";
 import { subtractMeans } from "../means.js";
 import { type Levels, type NestedModel, sideBySide, solveNested, uploadVisits } from "../scores.js";
 import {
@@ -30,7 +30,6 @@ import type { SparseMfpcaOptions } from "./options.js";
 type Criterion = (counts: Levels<number>) => number;
 
 const DEFAULT_EXPLAINED = 0.9;
-const DEFAULT_NEGLIGIBLE = 0.05;
 /** A search stops at the components that explain this share: later ones change no prediction. */
 const SEARCHED_SHARE = 0.999;
 
@@ -82,13 +81,7 @@ function chooseDirectly(
   const explained = atLevel(options.explained, name);
   if (components === "aic" || components === "cv") return undefined;
   if (components !== "threshold") return chooseComponents(eigenvalues, { components, explained });
-  const enough = chooseComponents(eigenvalues, { explained: explained ?? DEFAULT_EXPLAINED });
-  const least = (options.negligible ?? DEFAULT_NEGLIGIBLE) * sum(eigenvalues);
-  const value = Math.max(
-    enough.components.value,
-    countLeading(eigenvalues, (own) => own >= least),
-  );
-  return { components: { value, rule: components }, warnings: [] };
+  return chooseByThreshold(eigenvalues, explained ?? DEFAULT_EXPLAINED, options.negligible);
 }
 
 /** −2 × the Gaussian marginal log-likelihood, and 2 for each component. */
