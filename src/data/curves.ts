@@ -178,7 +178,8 @@ function fromDense(source: DenseCurves): Curves {
   const [t, y] = [new Float64Array(data.length), new Float64Array(data.length)];
   let count = 0;
   for (let i = 0; i < rows; i++) {
-    for (const j of byTime) {
+    for (let k = 0; k < cols; k++) {
+      const j = byTime[k];
       const value = data[i * cols + j];
       if (Number.isNaN(value)) continue;
       if (!Number.isFinite(value)) throw notFinite(value, `Row ${i}, column ${j} of y`);
@@ -187,6 +188,7 @@ function fromDense(source: DenseCurves): Curves {
     }
     offsets[i + 1] = count;
   }
+  if (count === data.length) return { ids, offsets, t, y, missing: 0 };
   return { ids, offsets, t: t.slice(0, count), y: y.slice(0, count), missing: data.length - count };
 }
 

@@ -90,6 +90,7 @@ function fromLong(columns: Record<string, unknown>): NestedCurves {
 function fromDense({ id, visit, t, y }: DenseNested): NestedCurves {
   const curves = readCurves({ id: labelColumn(id, "id") as Id[], t, y });
   const { rows, ...nesting } = nestRows(id, visit, curves.ids.length);
+  if (rows.every((row, v) => row === v)) return { ...nesting, curves };
   return { ...nesting, curves: { ...takeSubjects(curves, rows), missing: curves.missing } };
 }
 
