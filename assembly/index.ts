@@ -22,5 +22,5 @@ export * from "./smooth/index";
 export * from "./special/index";
 export * from "./spline/index";
 export * from "./survival/index";
-export * from "./varying/index";
 export * from "./units/index";
+export * from "./varying/index";

@@ -3,3 +3,4 @@ export { lasso, lassoScratch, lowRankLasso } from "./lasso";
 export { shrinkRows, shrinkSingularValues, singularAxesScratch } from "./proximal";
 export { sparseLowRank, sparseLowRankScratch } from "./sparse-low-rank";
 export { nonNegativeDescent } from "./non-negative";
+export { shrinkRows, shrinkSingularValues, singularAxesScratch } from "./proximal";

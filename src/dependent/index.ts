@@ -1,9 +1,5 @@
 export type { CoordinatesInput, LocatedInput } from "../data/located.js";
 export type { Covariogram } from "./covariogram.js";
-export { functionalTimeSeries } from "./series/functional-time-series.js";
-export type { SeriesOptions } from "./series/options.js";
-export { SeriesFit } from "./series/series-fit.js";
-export type { Periodicity, SpectralDensity } from "./series/spectrum.js";
 export { bivariateSpatialMultilevel } from "./nested/bivariate.js";
 export { BivariateSpatialFit, type Validation } from "./nested/bivariate-fit.js";
 export {
@@ -25,6 +21,10 @@ export {
   spatialMultilevel,
 } from "./nested/spatial-multilevel.js";
 export type { PairedUnitsInput, UnitsInput } from "./nested/units.js";
+export { functionalTimeSeries } from "./series/functional-time-series.js";
+export type { SeriesOptions } from "./series/options.js";
+export { SeriesFit } from "./series/series-fit.js";
+export type { Periodicity, SpectralDensity } from "./series/spectrum.js";
 export type { MaternParameters } from "./space/anisotropic.js";
 export type { SpatialTest } from "./space/hypotheses.js";
 export type { SpaceOptions } from "./space/options.js";

@@ -71,24 +71,22 @@ export function denseModel(fit, data) {
   const covariance = (a, b) =>
     levelOf(a, b, 0) + (a.visit === b.visit ? levelOf(a, b, 1) : 0) + spatial(a, b);
   const subjects = fit.ids.map((id) => {
-    const rows = ["y", "y2"]
-      .slice(0, fit.noiseVariances.length)
-      .flatMap((name, p) =>
-        data.id.flatMap((own, k) =>
-          own === id && !Number.isNaN(data[name][k])
-            ? [
-                point({
-                  p,
-                  t: data.t[k],
-                  y: data[name][k],
-                  visit: data.visit[k],
-                  group: data.group[k],
-                  place: [data.coordinates[k]].flat(),
-                }),
-              ]
-            : [],
-        ),
-      );
+    const rows = ["y", "y2"].slice(0, fit.noiseVariances.length).flatMap((name, p) =>
+      data.id.flatMap((own, k) =>
+        own === id && !Number.isNaN(data[name][k])
+          ? [
+              point({
+                p,
+                t: data.t[k],
+                y: data[name][k],
+                visit: data.visit[k],
+                group: data.group[k],
+                place: [data.coordinates[k]].flat(),
+              }),
+            ]
+          : [],
+      ),
+    );
     const v = build(
       rows.length,
       rows.length,
