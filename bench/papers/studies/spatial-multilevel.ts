@@ -121,9 +121,12 @@ export default {
     "components at each level. Coverage is of pointwise 90% bands for the means. Size and power are of " +
     "the 5% test of equal means, the latter for a difference of 0.25. There are 200 runs at 50 subjects a " +
     "group, 100 of the variants, 300 at 6, and 100 with the bootstrap. The new units are predicted by " +
-    "models fitted to 30 other subjects, in 10 runs.",
+    "models fitted to 30 other subjects, in 10 runs. With 6 a group, GLS leans on directions that only " +
+    "seem free of variance between subjects, and is far too sure. The bootstrap repairs most of that, " +
+    "and independence nearly all.",
   run: () => [
     ...scenario("", 6, 300, ALL),
+    ...scenario(", independence", 6, 300, INFERENCE, { weighting: "independence" }),
     ...scenario(", 39 bootstrap refits", 6, 100, INFERENCE, { bootstrap: 39 }),
     ...scenario("", 50, 200, ALL),
     ...scenario("", 50, 100, ["power"]),

@@ -51,7 +51,7 @@ export function designNotes(
     units.groups.length > 1 &&
     units.ids.length - units.groups.length < FEW_SUBJECTS
   ) {
-    const message = `With ${counted(units.ids.length, "subject")}, intervals and tests that take the covariance as known are too sure. Set bootstrap.`;
+    const message = `With ${counted(units.ids.length, "subject")}, intervals and tests that take the covariance as known are too sure, and by GLS far too sure. Use weighting "independence", or bootstrap.`;
     notes.push({ code: "FEW_SUBJECTS", message });
   }
   return [...notes, ...sharedPlaces(units)];
