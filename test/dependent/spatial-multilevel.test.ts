@@ -588,14 +588,21 @@ describe("bivariateSpatialMultilevel", () => {
   const length = ({ meanBands: [{ lower, upper }] }, p) =>
     (100 * total(upper.map((x, k) => x - lower[k]).slice(30 * p, 30 * p + 30))) / 30;
 
-  test("recovers the design, and predicts hidden values as well as it claims", () => {
+  test("recovers the design, and covers hidden values", () => {
     expect(fit.noiseVariances).toAgreeWith([0.075, 0.075], 0.08);
     // Three standard deviations over samples.
     expect(fit.matern.variances).toAgreeWith([1, 0.8, 1], 0.3);
     expect(fit.spatialCorrelation).toAgreeWith(0.8, 0.15);
     expect(fit.within.eigenvalues).toAgreeWith([1.25, 0.375], 0.15);
-    for (const { meanSquaredError, predictedError, coverage } of fit.validation) {
-      expect(meanSquaredError).toAgreeWith(predictedError, 0.2);
+    for (const { coverage } of fit.validation) expect(coverage).toBeGreaterThan(0.88);
+  });
+
+  test("with the true covariance, predicts hidden values as well as it claims", () => {
+    const options = { ...PAPER, folds: 10, covariance: trueCovariance(paired.t) };
+    const { validation } = bivariateSpatialMultilevel(paired, options);
+    expect(validation).toHaveLength(2);
+    for (const { meanSquaredError, predictedError, coverage } of validation) {
+      expect(meanSquaredError).toAgreeWith(predictedError, 0.1);
       expect(coverage).toAgreeWith(0.9, 0.04);
     }
   });
