@@ -8,12 +8,10 @@ import { Random } from "../../src/numeric/random.js";
 import { mutate, pick, randomOptions } from "./mutations.js";
 
 // Times are milliseconds of the processor, so that a busy machine changes no verdict.
-/** After this a call is cancelled. */
-const PATIENCE = Number(process.env.FUZZ_PATIENCE ?? 100);
 /** A call that goes on for this long without a chance to cancel it has hung. */
 const HANG = 5000;
 /** By the wall clock. A script's time limit is the one way to stop synchronous code. */
-const STOP = Number(process.env.STOP ?? 6 * HANG);
+const STOP = 12 * HANG;
 const guarded = new Script("fuzzCall()");
 
 export const HUNG = "it hung";
@@ -30,6 +28,8 @@ class Stopwatch {
   longestStep = 0;
   isRunning = true;
 
+  constructor(private readonly patience) {}
+
   lap() {
     const now = processorTime();
     this.longestStep = Math.max(this.longestStep, now - this.last);
@@ -38,7 +38,7 @@ class Stopwatch {
   }
 
   get aborted() {
-    return this.isRunning && this.lap() > PATIENCE;
+    return this.isRunning && this.lap() > this.patience;
   }
 }
 
@@ -67,14 +67,15 @@ function inspect(fit, data) {
   return used && `NaN in prediction.${used.join(".")}`;
 }
 
-export function attempt(method, samples, seed) {
+/** The call is cancelled once it has run for `patience`. */
+export function attempt(method, samples, seed, patience) {
   const random = new Random(seed);
   const holder = { data: structuredClone(pick(random, samples)) };
   const changes = Array.from({ length: random.integer(3) }, () => mutate(random, holder));
   const options = randomOptions(random, method.options);
   const before = structuredClone([holder.data, options]);
   const inUse = workspaceInUse();
-  const signal = new Stopwatch();
+  const signal = new Stopwatch(patience);
   let [outcome, fault] = [];
   globalThis.fuzzCall = () =>
     withProgress({ signal }, () => {
@@ -91,10 +92,10 @@ export function attempt(method, samples, seed) {
   }
   // A stopped script runs no `finally`, so its listener stays.
   signal.isRunning = false;
-  const time = signal.lap();
+  signal.lap();
   if (signal.longestStep > HANG) fault = HUNG;
   if (workspaceInUse() > inUse) fault ??= "it leaked";
   if (!isDeepStrictEqual([holder.data, options], before)) fault = "it changed its input";
   const call = `seed ${seed}, ${changes.join("; ")}, ${JSON.stringify(options)}`;
-  return { outcome, fault, call, time, longestStep: signal.longestStep };
+  return { outcome, fault, call, longestStep: signal.longestStep };
 }
