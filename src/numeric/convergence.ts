@@ -1,6 +1,6 @@
 // Whether Markov chains have mixed, as in Gelman and others (2013), sections 11.4 and 11.5.
 import type { Block } from "../../bindings/block.js";
-import { centreColumns, innerProduct, transposed } from "../../bindings/entries.js";
+import { centreColumns, innerProduct, normalize, transposed } from "../../bindings/entries.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import { sum } from "../data/arrays.js";
 import type { Matrix } from "../data/matrix.js";
@@ -21,6 +21,8 @@ export function convergenceOf({ rows, cols, data }: Matrix): Convergence {
       const start = (h >> 1) * cols + (h & 1) * (cols - n);
       split.row(h).set(data.subarray(start, start + n));
     }
+    // Neither measure depends on the scale, at which squares could overflow.
+    normalize(split);
     const columns = transposed(scope, split);
     const means = centreColumns(columns);
     const run = (from: number, count: number): Block =>

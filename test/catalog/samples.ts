@@ -20,7 +20,7 @@ const SAMPLES = {
 const OTHER_LAYOUTS = {
   curves: () =>
     [denseCurves(12, 16), sparseCurves({ subjects: 20, points: [2, 6] })].map(withoutTruth),
-  nested: () => [denseNested({ ...NESTED, points: 12 }).data],
+  nested: ({ design }) => [denseNested({ ...NESTED, ...design, points: 12 }).data],
 };
 
 export const inputShapes = Object.keys(SAMPLES);
@@ -29,4 +29,4 @@ const prepared = ({ prepare = (data) => data }, samples = []) => samples.map(pre
 
 export const samplesFor = (method) => prepared(method, SAMPLES[method.input](method));
 
-export const otherLayoutsFor = (method) => prepared(method, OTHER_LAYOUTS[method.input]?.());
+export const otherLayoutsFor = (method) => prepared(method, OTHER_LAYOUTS[method.input]?.(method));

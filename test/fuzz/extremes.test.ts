@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { autoregressiveRows, denseCurves } from "../../bench/designs.js";
 import { chooseComponents } from "../../src/functional/components.js";
 import { face, graphicalLasso, multiscaleFpca, pace, withProgress } from "../../src/index.js";
+import { convergenceOf } from "../../src/numeric/convergence.js";
 import { cubicInterpolate } from "../../src/numeric/cubic.js";
 import { warningCodes } from "../catalog/suite.js";
 
@@ -51,4 +52,9 @@ test("a cubic is interpolated on a tiny range, and through knots that all but co
   const values = knots.map(cubic).with(1, 1 + Number.EPSILON);
   const shrunk = (points) => points.map((x) => x * 1e-110);
   expect(cubicInterpolate(shrunk(knots), values, shrunk(at))).toAgreeWith(at.map(cubic), 1e-12);
+});
+
+test("chains are judged alike on a scale whose squares overflow", () => {
+  const chains = autoregressiveRows(2, 40);
+  expect(convergenceOf(times(chains, 2 ** 1000))).toEqual(convergenceOf(chains));
 });
