@@ -22,6 +22,15 @@ export function writeSection(path: string, name: string, text: string): void {
   renameSync(`${path}.tmp`, path);
 }
 
+/** The cells of the table in a marked section, without its header. */
+export function readTable(path: string, name: string): string[][] {
+  const [, section] = readFileSync(path, "utf8").split(new RegExp(`<!-- /?${name} -->`));
+  const lines = section.split("\n").filter((line) => line.startsWith("| "));
+  return lines.slice(2).map((line) =>
+    line.slice(2, -2).split(" | ").map((cell) => cell.replaceAll("\\|", "|")),
+  );
+}
+
 /** The modules of a folder that the arguments name, in kebab or camel case; all if they name none. */
 export function selectModules(folder: string, wanted: readonly string[]): string[] {
   const all = readdirSync(folder).map((file) => file.replace(/\.ts$/, ""));
