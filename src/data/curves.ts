@@ -119,6 +119,10 @@ function fromLong(columns: Record<string, unknown>): Curves {
   const weights =
     columns.weights === undefined ? undefined : readWeights(columns.weights, y.length);
   const grouping = groupById(id, "id");
+  const inOrder = offsetsIfArranged(grouping, t, y);
+  if (inOrder) {
+    return { ids: grouping.ids, offsets: inOrder, t: t.slice(), y: y.slice(), weights: weights?.slice(), missing: 0 };
+  }
   const { offsets, rows } = arrangeRows(grouping, t, y);
   const pick = (column: Float64Array): Float64Array => {
     const picked = new Float64Array(rows.length);
@@ -134,6 +138,22 @@ function fromLong(columns: Record<string, unknown>): Curves {
     weights: weights && pick(weights),
     missing,
   };
+}
+
+/** Large inputs mostly come finite, by subject and by time, and then one pass is enough. */
+function offsetsIfArranged(
+  { ids, groupOf }: Grouping,
+  t: Float64Array,
+  y: Float64Array,
+): Int32Array | undefined {
+  const offsets = new Int32Array(ids.length + 1);
+  for (let row = 0, subject = -1; row < y.length; row++) {
+    if (!Number.isFinite(t[row] + y[row])) return undefined;
+    if (groupOf[row] === subject + 1) offsets[++subject] = row;
+    else if (groupOf[row] !== subject || t[row] <= t[row - 1]) return undefined;
+  }
+  offsets[ids.length] = y.length;
+  return offsets;
 }
 
 /**

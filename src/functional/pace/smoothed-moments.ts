@@ -119,9 +119,12 @@ function removeMean(
       ? smoothLine("mean", observations, pooled, smoother, uploadTimes(scope, observations, knots))
       : observed;
     subtractByTime(observations, curves, observations, scope.vectorFrom(observed.values), y);
-    const t = knots ?? times.toArray().map((time) => time + origin);
-    const table = { t, values: values.map((value) => value * unit) };
-    return { table, warnings: warnings.length > 0 ? warnings : observed.warnings };
+    const t = knots ?? times.toArray();
+    for (let j = 0; j < t.length; j++) {
+      if (!knots) t[j] += origin;
+      values[j] *= unit;
+    }
+    return { table: { t, values }, warnings: warnings.length > 0 ? warnings : observed.warnings };
   });
 }
 
