@@ -27,7 +27,10 @@ export function readTable(path: string, name: string): string[][] {
   const [, section] = readFileSync(path, "utf8").split(new RegExp(`<!-- /?${name} -->`));
   const lines = section.split("\n").filter((line) => line.startsWith("| "));
   return lines.slice(2).map((line) =>
-    line.slice(2, -2).split(" | ").map((cell) => cell.replaceAll("\\|", "|")),
+    line
+      .slice(2, -2)
+      .split(" | ")
+      .map((cell) => cell.replaceAll("\\|", "|")),
   );
 }
 

@@ -29,7 +29,9 @@ function linesOf(item, owner) {
 
 /** Fits come from the estimators and from `load`, so the ways that those make them are not public. */
 function isInternal({ name, parent }) {
-  return name === "revive" || name === "restore" || (name === "constructor" && /Fit$/.test(parent.name));
+  return (
+    name === "revive" || name === "restore" || (name === "constructor" && /Fit$/.test(parent.name))
+  );
 }
 
 const app = await Application.bootstrap();
@@ -46,7 +48,9 @@ const declarations = project.children.flatMap(({ name, children }) =>
 // Each option and further column is also a flag of the method's command.
 const flags = catalog.flatMap(({ name, input, options, columns = {} }) => [
   `${name} takes ${[input, ...Object.keys(columns)].join(", ")}`,
-  ...Object.entries(options).map(([option, { accepts }]) => `${name} ${option} ${compact(accepts)}`),
+  ...Object.entries(options).map(
+    ([option, { accepts }]) => `${name} ${option} ${compact(accepts)}`,
+  ),
 ]);
 const lines = [...declarations, ...flags, ""];
 if (process.argv.includes("--write")) writeFileSync(SNAPSHOT, lines.join("\n"));
@@ -56,7 +60,9 @@ const only = (mark, ours, theirs) =>
   ours.filter((line) => !theirs.includes(line)).map((line) => `${mark} ${line}`);
 const changes = [...only("-", recorded, lines), ...only("+", lines, recorded)];
 if (changes.length > 0) {
-  console.error(`${changes.join("\n")}\n\nThe public API changed. A released line must keep working.`);
+  console.error(
+    `${changes.join("\n")}\n\nThe public API changed. A released line must keep working.`,
+  );
   console.error("To accept additions: npm run docs:api -- --write");
   process.exitCode = 1;
 }

@@ -7,7 +7,11 @@ function leadsSomewhere(page, link) {
   const [file, anchor] = link.split("#");
   const path = file ? join(dirname(page), file) : page;
   if (!anchor || !existsSync(path)) return existsSync(path);
-  const slug = (title) => title.toLowerCase().replace(/[^\p{L}\d -]/gu, "").replaceAll(" ", "-");
+  const slug = (title) =>
+    title
+      .toLowerCase()
+      .replace(/[^\p{L}\d -]/gu, "")
+      .replaceAll(" ", "-");
   const headings = [...readFileSync(path, "utf8").matchAll(/^#+ (.*)/gm)];
   return headings.some(([, title]) => slug(title) === anchor);
 }

@@ -29,12 +29,22 @@ function repeat(work: () => unknown, seconds: number): number {
   return best;
 }
 
+/** The frames below `repeat`, and the garbage collector's. The rest belong to the profiler. */
+function framesOfFit(nodes: readonly Profiler.ProfileNode[]): Profiler.ProfileNode[] {
+  const byId = new Map(nodes.map((node) => [node.id, node]));
+  const below = (node: Profiler.ProfileNode): Profiler.ProfileNode[] => [
+    node,
+    ...(node.children ?? []).flatMap((id) => below(byId.get(id) as Profiler.ProfileNode)),
+  ];
+  const roots = [repeat.name, "(garbage collector)"];
+  return nodes.filter(({ callFrame }) => roots.includes(callFrame.functionName)).flatMap(below);
+}
+
 function shares({ nodes }: Profiler.Profile): Pick<Sampled, "share" | "hottest"> {
   const outside = new Map<string, number>();
   let [all, inside] = [0, 0];
-  for (const { callFrame, hitCount = 0 } of nodes) {
+  for (const { callFrame, hitCount = 0 } of framesOfFit(nodes)) {
     const { url, functionName, lineNumber } = callFrame;
-    if (url.startsWith("node:inspector") || functionName === "(program)") continue;
     const name = functionName || `line ${lineNumber + 1}`;
     all += hitCount;
     if (url.startsWith("wasm:")) inside += hitCount;

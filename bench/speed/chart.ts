@@ -12,7 +12,13 @@ export function writeChart(rows: readonly (readonly string[])[]): void {
     const peer = against.slice(0, against.lastIndexOf(":"));
     if (!factor || peer === "one thread") return [];
     const ratio = direction === "faster" ? Number(factor) : 1 / Number(factor);
-    return [{ name: `${group}: ${label(job.replaceAll("`", ""), 62)} (${label(peer, 30)})`, ratio, result }];
+    return [
+      {
+        name: `${group}: ${label(job.replaceAll("`", ""), 62)} (${label(peer, 30)})`,
+        ratio,
+        result,
+      },
+    ];
   });
   const y = (_: unknown, k: number): number => k;
   const height = ROW_HEIGHT * bars.length + 50;
@@ -21,13 +27,33 @@ export function writeChart(rows: readonly (readonly string[])[]): void {
     height,
     marginLeft: LABEL_WIDTH,
     marginRight: 80,
-    x: { type: "log", label: "The peer's time over Covaria's", grid: true, ticks: 5, tickFormat: "~r" },
+    x: {
+      type: "log",
+      label: "The peer's time over Covaria's",
+      grid: true,
+      ticks: 5,
+      tickFormat: "~r",
+    },
     y: { type: "band", tickSize: 0, tickFormat: (k: number) => bars[k].name },
     marks: [
-      Plot.barX(bars, { x1: 1, x2: "ratio", y, fill: ({ ratio }) => (ratio > 1 ? "#0072b2" : "#d55e00") }),
-      Plot.text(bars, { x: ({ ratio }) => Math.max(ratio, 1), y, text: "result", textAnchor: "start", dx: 4 }),
+      Plot.barX(bars, {
+        x1: 1,
+        x2: "ratio",
+        y,
+        fill: ({ ratio }) => (ratio > 1 ? "#0072b2" : "#d55e00"),
+      }),
+      Plot.text(bars, {
+        x: ({ ratio }) => Math.max(ratio, 1),
+        y,
+        text: "result",
+        textAnchor: "start",
+        dx: 4,
+      }),
       Plot.ruleX([1]),
     ],
   });
-  writeFileSync("docs/speed.svg", toDocument("Speed against peers", { markup, width: WIDTH, height }));
+  writeFileSync(
+    "docs/speed.svg",
+    toDocument("Speed against peers", { markup, width: WIDTH, height }),
+  );
 }

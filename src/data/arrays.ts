@@ -55,6 +55,13 @@ export function tabulate(length: number, entry: (i: number) => number): Float64A
   return values;
 }
 
+/** The values at the listed positions. */
+export function gather(values: ArrayLike<number>, positions: ArrayLike<number>): Float64Array {
+  const gathered = new Float64Array(positions.length);
+  for (let k = 0; k < gathered.length; k++) gathered[k] = values[positions[k]];
+  return gathered;
+}
+
 /** 0, 1, …, length − 1 */
 export function range(length: number): number[] {
   const indices: number[] = [];

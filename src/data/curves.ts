@@ -1,5 +1,5 @@
 // Reads the accepted forms of curves into one: observations grouped by subject, in time order.
-import { isList, isRecord, linearGrid, range } from "./arrays.js";
+import { gather, isList, isRecord, linearGrid, range } from "./arrays.js";
 import { invalidInput } from "./errors.js";
 import type { Warning } from "./fit.js";
 import {
@@ -13,7 +13,7 @@ import {
   readWeights,
   type VectorInput,
 } from "./matrix.js";
-import { type Grouping, groupById, type Id, readId } from "./subjects.js";
+import { type Grouping, groupById, type Id, readIds } from "./subjects.js";
 import { counted, show, suggestion } from "./text.js";
 import { readTimes, type TimesInput } from "./times.js";
 
@@ -121,14 +121,17 @@ function fromLong(columns: Record<string, unknown>): Curves {
   const grouping = groupById(id, "id");
   const inOrder = offsetsIfArranged(grouping, t, y);
   if (inOrder) {
-    return { ids: grouping.ids, offsets: inOrder, t: t.slice(), y: y.slice(), weights: weights?.slice(), missing: 0 };
+    return {
+      ids: grouping.ids,
+      offsets: inOrder,
+      t: t.slice(),
+      y: y.slice(),
+      weights: weights?.slice(),
+      missing: 0,
+    };
   }
   const { offsets, rows } = arrangeRows(grouping, t, y);
-  const pick = (column: Float64Array): Float64Array => {
-    const picked = new Float64Array(rows.length);
-    for (let k = 0; k < rows.length; k++) picked[k] = column[rows[k]];
-    return picked;
-  };
+  const pick = (column: Float64Array): Float64Array => gather(column, rows);
   const missing = y.length - rows.length;
   return {
     ids: grouping.ids,
@@ -231,7 +234,7 @@ export function readRowIds(input: unknown, rows: number): Id[] {
   if (!isList(input) || input.length !== rows) {
     throw invalidInput(`id must hold one entry for each of the ${counted(rows, "row")} of y.`);
   }
-  return Array.from(input, (id, row) => readId(id, row, "id"));
+  return readIds(input, "id");
 }
 
 /** What the methods handle, but a user may not know of. Counts of several sets of curves add. */

@@ -1,5 +1,5 @@
 // Reads the accepted forms of nested curves into one: observations within visits within subjects.
-import { countLeading, isList, isRecord, range, tabulate } from "./arrays.js";
+import { countLeading, gather, isList, isRecord, range, tabulate } from "./arrays.js";
 import {
   arrangeRows,
   type Curves,
@@ -14,7 +14,7 @@ import {
 } from "./curves.js";
 import { insufficientData, invalidInput } from "./errors.js";
 import { type ArrowTable, isArrowTable, readVector, readWeights } from "./matrix.js";
-import { groupById, type Id, readId } from "./subjects.js";
+import { groupById, type Id, readIds } from "./subjects.js";
 import { counted, show } from "./text.js";
 import { readTimes } from "./times.js";
 
@@ -81,8 +81,7 @@ function fromLong(columns: Record<string, unknown>): NestedCurves {
   const { visitOf, ...nesting } = groupVisits(id, visit);
   const ids = ownersOf(nesting);
   const { offsets, rows } = arrangeRows({ ids, groupOf: visitOf }, t, y);
-  const pick = (column: Float64Array): Float64Array =>
-    tabulate(rows.length, (k) => column[rows[k]]);
+  const pick = (column: Float64Array): Float64Array => gather(column, rows);
   const values = { t: pick(t), y: pick(y), weights: weights && pick(weights) };
   return { ...nesting, curves: { ids, offsets, ...values, missing: y.length - rows.length } };
 }
@@ -137,7 +136,7 @@ export function nestRows(id: unknown, visit: unknown, count: number): Nesting & 
 export function readRowLabels(visit: unknown, count: number): Id[] {
   if (!isList(visit) || visit.length !== count)
     throw invalidInput(`visit must hold one entry for each of the ${counted(count, "row")} of y.`);
-  return Array.from(visit, (label, row) => readId(label, row, "visit"));
+  return readIds(visit, "visit");
 }
 
 /** 1, 2, … through each subject's rows. `seen` carries the counts from one batch to the next. */

@@ -18,6 +18,12 @@ export function readId(value: unknown, row: number, name: string): Id {
   throw invalidInput(`Entry ${row} of ${name} is ${show(value)}. It must be text or a number.`);
 }
 
+export function readIds(column: ArrayLike<unknown>, name: string): Id[] {
+  const ids = new Array<Id>(column.length);
+  for (let row = 0; row < ids.length; row++) ids[row] = readId(column[row], row, name);
+  return ids;
+}
+
 /** Numbers sort by value, and so do the digits within text: "s2" comes before "s10". */
 export function groupById(column: ArrayLike<unknown>, name: string): Grouping {
   const groupOf = new Int32Array(column.length);

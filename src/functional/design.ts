@@ -1,4 +1,6 @@
 // What the times alone say about whether a covariance can be estimated, and where.
+import { indexTimes } from "../../bindings/smooth.js";
+import { withWorkspace } from "../../bindings/workspace.js";
 import { extent, range } from "../data/arrays.js";
 import { type Curves, type Design, longestCurve } from "../data/curves.js";
 import { insufficientData } from "../data/errors.js";
@@ -27,10 +29,7 @@ export function requirePairCounts(subjects: number, observations: number, longes
 }
 
 export function distinctTimes({ t }: Pick<Curves, "t">): Float64Array {
-  return t
-    .slice()
-    .sort()
-    .filter((time, j, sorted) => j === 0 || time !== sorted[j - 1]);
+  return withWorkspace((scope) => indexTimes(scope, scope.vectorFrom(t)).times.toArray());
 }
 
 /** The longest time for which any subject is followed. */

@@ -11,7 +11,8 @@ import { counted, formatNumber, formatPercent } from "../data/text.js";
 import { seedOption } from "../numeric/random.js";
 import { type ComponentOptions, componentOptions } from "./components.js";
 import { distinctTimes } from "./design.js";
-import { face } from "./face/face.js";
+import { face, faceOfSource } from "./face/face.js";
+import { placeOnGrid } from "./face/source.js";
 import { FpcaFit } from "./fpca-fit.js";
 import { PaceFit, paceParts } from "./pace/pace.js";
 
@@ -54,7 +55,10 @@ export function fpca(data: CurvesInput, options: FpcaOptions = {}): FpcaFit {
   const obstacle = obstacleToFace(layout);
   if (!obstacle) {
     const reason = `FACE with pooled GCV, because the curves fill ${filledShare(layout)} of a common grid of ${layout.times} times.`;
-    return FpcaFit.withReason(face(data, shared), reason);
+    return FpcaFit.withReason(
+      curves ? faceOfSource(placeOnGrid(curves), shared) : face(data, shared),
+      reason,
+    );
   }
   const folds = Math.max(2, Math.min(FOLDS, layout.subjects));
   const parts = paceParts(curves ?? readCurves(data), {

@@ -24,7 +24,7 @@ export function shiftRows(
   labels: readonly Id[],
 ): Int32Array {
   const rows = new Map(visitLabels.map((label, row) => [label, row]));
-  return Int32Array.from(labels, (label) => rows.get(label) ?? -1);
+  return new Int32Array(labels.map((label) => rows.get(label) ?? -1));
 }
 
 /** μ + η on the grid for one row of `visitShifts`; for −1, μ alone. */

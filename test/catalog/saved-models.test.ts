@@ -46,13 +46,21 @@ const makers = {
   "moments-window": () => new covaria.Moments({ window: 10 }).add(rows),
   "moments-halfLife": () => new covaria.Moments({ halfLife: 10 }).add(rows),
   sparsifiedMoments: () => new covaria.SparsifiedMoments(sparsifier).add(sparsifier.encode(y)),
-  backtest: () => covaria.backtest(rows.map((row) => row.map((x) => x / 100)), { window: 12 }),
+  backtest: () =>
+    covaria.backtest(
+      rows.map((row) => row.map((x) => x / 100)),
+      { window: 12 },
+    ),
   canonicalCorrelation: () => covaria.canonicalCorrelation(left, right),
   component: () => covaria.gaussianMixture(rows, 2).covariances[0],
   conditionalForecast: () => covaria.conditionalForecast(covaria.oas(rows), [0, 1]),
   covarianceLasso: () => covaria.covarianceLasso(rows, response),
   covarianceRidge: () => covaria.covarianceRidge(rows, response),
-  feasibleGls: () => covaria.feasibleGls(left.map((row) => row.map((x) => [1, x])), right),
+  feasibleGls: () =>
+    covaria.feasibleGls(
+      left.map((row) => row.map((x) => [1, x])),
+      right,
+    ),
   gaussianMixture: () => covaria.gaussianMixture(rows, 2),
   lda: () => covaria.lda(rows, labels),
   qda: () => covaria.qda(rows, labels),

@@ -123,11 +123,14 @@ export default {
     "group, 100 of the variants, 300 at 6, and 100 with the bootstrap. The new units are predicted by " +
     "models fitted to 30 other subjects, in 10 runs. With 6 a group, GLS leans on directions that only " +
     "seem free of variance between subjects, and is far too sure. The bootstrap repairs most of that, " +
-    "and independence nearly all.",
+    "and independence, the default there, nearly all.",
   run: () => [
-    ...scenario("", 6, 300, ALL),
+    ...scenario(", GLS", 6, 300, ALL, { weighting: "gls" }),
     ...scenario(", independence", 6, 300, INFERENCE, { weighting: "independence" }),
-    ...scenario(", 39 bootstrap refits", 6, 100, INFERENCE, { bootstrap: 39 }),
+    ...scenario(", GLS, 39 bootstrap refits", 6, 100, INFERENCE, {
+      weighting: "gls",
+      bootstrap: 39,
+    }),
     ...scenario("", 50, 200, ALL),
     ...scenario("", 50, 100, ["power"]),
     ...scenario(", spline means", 50, 100, INFERENCE, { mean: "spline", degree: 3 }),

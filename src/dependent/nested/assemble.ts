@@ -25,6 +25,11 @@ export function requireDesign(units: Units): void {
   );
 }
 
+/** Whether groups are to be compared on so few subjects that the estimated covariance is far from sure. */
+export function hasFewSubjects({ groups, ids }: Units): boolean {
+  return groups.length > 1 && ids.length - groups.length < FEW_SUBJECTS;
+}
+
 export function designNotes(
   units: Units,
   curves: readonly Curves[],
@@ -46,12 +51,8 @@ export function designNotes(
     const message = `The covariances are estimated from ${grid.length} bins of time. Means and predictions use the times themselves.`;
     notes.push({ code: "BINNED_TIMES", message });
   }
-  if (
-    !isCalibrated &&
-    units.groups.length > 1 &&
-    units.ids.length - units.groups.length < FEW_SUBJECTS
-  ) {
-    const message = `With ${counted(units.ids.length, "subject")}, intervals and tests that take the covariance as known are too sure, and by GLS far too sure. Use weighting "independence", or bootstrap.`;
+  if (!isCalibrated && hasFewSubjects(units)) {
+    const message = `With ${counted(units.ids.length, "subject")}, intervals and tests that take the covariance as known are too sure, and by GLS far too sure. Pass bootstrap to calibrate the tests.`;
     notes.push({ code: "FEW_SUBJECTS", message });
   }
   return [...notes, ...sharedPlaces(units)];

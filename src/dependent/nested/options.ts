@@ -33,7 +33,7 @@ export interface UnitOptions extends GridOptions, BootstrapOptions {
   lambda?: number | "reml" | "gcv";
   /** `"shared"` gives the groups one curve, and each an intercept. Default `"own"`. */
   shape?: "own" | "shared";
-  /** Default `"gls"`. Either way the standard errors allow for the dependence. */
+  /** Default `"gls"`, but see the manual on few subjects. Either way the standard errors allow for the dependence. */
   weighting?: "gls" | "independence";
   /** Weights on the sorted groups, whose combination is tested. Several follow one another. */
   contrast?: ArrayLike<number>;
@@ -114,7 +114,10 @@ const unitOptions: OptionTable<UnitOptions> = {
     accepts: [choice("own", "shared")],
     help: "a curve for each group, or one with intercepts",
   },
-  weighting: { accepts: [choice("gls", "independence")], help: "of the means (default gls)" },
+  weighting: {
+    accepts: [choice("gls", "independence")],
+    help: "of the means (default: gls, unless there are few subjects and one response)",
+  },
   contrast: { accepts: [{ type: "numbers" }], help: "weights on the groups, to test" },
   ...bootstrapOptions,
   bootstrap: { ...bootstrapOptions.bootstrap, help: "simulated refits behind the bands and tests" },

@@ -5,7 +5,7 @@ import { reportProgress } from "../../data/progress.js";
 import type { Saved } from "../../data/saved.js";
 import type { Id } from "../../data/subjects.js";
 import { formatNumber, show } from "../../data/text.js";
-import { assemble, designNotes, requireDesign } from "./assemble.js";
+import { assemble, designNotes, hasFewSubjects, requireDesign } from "./assemble.js";
 import { estimate, type Plan } from "./estimate.js";
 import { SpatialUnitsFit, type UnitFitParts } from "./fit.js";
 import { chiSquareTest, hypothesesOf, wald } from "./inference.js";
@@ -42,11 +42,13 @@ export function spatialMultilevel(
   const scaling = scalingOf(curves, true);
   const units = standardised(read, scaling);
   const [grid, cutoff] = [commonGrid(units, curves[0], options.grid), chooseCutoff(units, options)];
+  // With few subjects, GLS leans on directions that only seem free of variance between them.
+  const weighting = options.weighting ?? (hasFewSubjects(units) ? "independence" : "gls");
   const plan: Plan = {
     grid,
     cutoff: cutoff.value,
     form: meanForm(grid, 1, options),
-    options,
+    options: { ...options, weighting },
     fitSpatial: ({ pairs }) => fitMixture(pairs, cutoff.value, units.coordinates.cols, options),
   };
   const notes = designNotes(units, curves, grid, Boolean(options.bootstrap));

@@ -19,7 +19,7 @@ import {
 import { addProduct } from "../../../bindings/products.js";
 import { solvePlanes, type Thresholds } from "../../../bindings/smooth.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { range, sum, tabulate } from "../../data/arrays.js";
+import { gather, range, sum, tabulate } from "../../data/arrays.js";
 import { reportProgress } from "../../data/progress.js";
 import { CurveSums, momentsOf } from "../../smoothing/local/cross.js";
 import type { Smoother } from "../../smoothing/local/kernel.js";
@@ -94,7 +94,7 @@ export function bartlettLags(
     rangeInBandwidths: rangeInBandwidths(axis),
     refit: (positions, factor) => {
       const values = fit(widened(axis, factor));
-      return Float64Array.from(positions, (position) => values[position]);
+      return gather(values, positions);
     },
     place: (position) =>
       placeOnSurface(

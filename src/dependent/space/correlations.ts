@@ -13,7 +13,7 @@ import {
 import { mirrorLower, product } from "../../../bindings/products.js";
 import { solvePlanes } from "../../../bindings/smooth.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { sum } from "../../data/arrays.js";
+import { gather, sum } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
 import type { Tuning, Warning } from "../../data/fit.js";
@@ -210,7 +210,7 @@ export function crossSurfaces<Result>(
       refit: (positions, factor) =>
         withWorkspace((scope) => {
           const wider = fit(scope, new CurveSums(scope, widened(axis, factor)), lag).view();
-          return Float64Array.from(positions, (position) => wider[position]);
+          return gather(wider, positions);
         }),
       place: (position) => placeOnSurface(grid, grid, position),
     });

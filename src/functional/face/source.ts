@@ -17,6 +17,7 @@ import type { Id } from "../../data/subjects.js";
 import { counted, formatPercent, show } from "../../data/text.js";
 import type { TimesInput } from "../../data/times.js";
 import { distinct } from "../../smoothing/spline/knots.js";
+import { distinctTimes } from "../design.js";
 
 /** Some curves, one a row, with or without their ids. */
 export type CurveBatch = MatrixInput | Pick<DenseCurves, "y" | "id">;
@@ -108,7 +109,7 @@ export function placeOnGrid(curves: Curves): GridSource {
   const { ids, offsets, t, y } = curves;
   if (curves.weights) throw invalidInput("face takes no weights. `sparseFace` and `pace` do.");
   if (t.length === 0) throw insufficientData("Every value is missing.");
-  const grid = distinct(t.toSorted());
+  const grid = distinctTimes(curves);
   const filled = t.length / (ids.length * grid.length);
   if (filled < LEAST_FILLED) {
     throw insufficientData(

@@ -91,7 +91,7 @@ class HistoryBuilder {
   private closeSpell(subject: number, stop: number, isVisit: boolean): number {
     const { spells, state, since } = this;
     this.since = Math.max(stop, since);
-    if (stop <= since || state.some(Number.isNaN)) return -1;
+    if (stop <= since || state.includes(Number.NaN)) return -1;
     spells.start.push(since);
     spells.events.push(Number(isVisit));
     spells.subject.push(subject);

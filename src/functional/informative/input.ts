@@ -1,6 +1,6 @@
 // Reads the rows from which each subject's history is built. Unlike curves, they include rows
 // without an outcome, which record covariates between visits.
-import { isList, isRecord, range } from "../../data/arrays.js";
+import { gather, isList, isRecord, range } from "../../data/arrays.js";
 import {
   arrangeRows,
   type Curves,
@@ -72,9 +72,9 @@ export function readVisitRows(input: InformativeInput, curves: Curves): VisitRow
   const pick = (column: Float64Array, name: string): Float64Array => {
     if (column.length !== y.length)
       throw invalidInput(`${name} has ${counted(column.length, "row")}, but y has ${y.length}.`);
-    const bad = column.findIndex((value) => Math.abs(value) === Infinity);
+    const bad = Math.max(column.indexOf(Infinity), column.indexOf(-Infinity));
     if (bad >= 0) throw notFinite(column[bad], `Row ${bad} of ${name}`);
-    return Float64Array.from(rows, (row) => column[row]);
+    return gather(column, rows);
   };
   const { covariates, initial, end } = columns;
   return {

@@ -16,7 +16,7 @@ import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/
 import { countLeading, extent } from "../../data/arrays.js";
 import { invalidOption } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
-import { distinct } from "../../smoothing/spline/knots.js";
+import { distinctTimes } from "../design.js";
 import { kernelMatrix, type ReproducingKernel } from "./kernels.js";
 
 /**
@@ -49,7 +49,7 @@ export function kernelFeatures(
   t: Float64Array,
   most: number,
 ): Features {
-  const times = distinct(t.toSorted());
+  const times = distinctTimes({ t });
   const rowOf = new Int32Array(t.length);
   const shares = new Float64Array(times.length);
   for (let j = 0; j < t.length; j++) {

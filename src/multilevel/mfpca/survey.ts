@@ -3,7 +3,7 @@
 import type { Block } from "../../../bindings/block.js";
 import { addObserved, type ColumnSums } from "../../../bindings/multilevel.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { sum } from "../../data/arrays.js";
+import { gather, sum } from "../../data/arrays.js";
 import { invalidInput } from "../../data/errors.js";
 import { notFinite } from "../../data/matrix.js";
 import { countVisits, type Nesting, nestRows } from "../../data/nested.js";
@@ -120,7 +120,7 @@ class Surveyor {
   finish(): Survey {
     const { rows, ...nesting } = nestRows(this.ids, this.labels, this.ids.length);
     const points = this.layout.grid.length;
-    const observations = Float64Array.from(rows, (row) => points - this.missing[row]);
+    const observations = gather(this.missing, rows).map((missing) => points - missing);
     const totals = countDesign(nesting, observations, points);
     const curves = new Map<Id | undefined, number>();
     nesting.labels.forEach((label, v) => {

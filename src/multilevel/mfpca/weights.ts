@@ -23,10 +23,8 @@ export function weighVisits(
   { weighting = "visit" }: MfpcaOptions,
 ): VisitWeights {
   const visits = countVisits(nesting, (v) => observations[v] > 0);
-  const siblings = Float64Array.from(
-    subjectOfVisits(nesting),
-    (i, v) => observations[v] && visits[i],
-  );
+  const subjectOf = subjectOfVisits(nesting);
+  const siblings = observations.map((count, v) => count && visits[subjectOf[v]]);
   const isByVisit = weighting === "visit";
   return {
     count: sum(visits),

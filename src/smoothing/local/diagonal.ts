@@ -13,7 +13,7 @@ import {
   type Window,
 } from "../../../bindings/smooth.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { range } from "../../data/arrays.js";
+import { gather, range } from "../../data/arrays.js";
 import { buildMatrix } from "../../data/matrix.js";
 import { formatNumber } from "../../data/text.js";
 import { type Axis, type KernelSums, sumOverPairs } from "./pair-sums.js";
@@ -48,7 +48,7 @@ export function smoothRidge(axis: Axis, limits: Thresholds, momentsOf = ridgeMom
     subject: "covariance's diagonal",
     rangeInBandwidths: rangeInBandwidths(axis),
     refit: (positions, factor) =>
-      fit({ ...widened(axis, factor), grid: Float64Array.from(positions, (g) => axis.grid[g]) }),
+      fit({ ...widened(axis, factor), grid: gather(axis.grid, positions) }),
     place: (g) => `time ${formatNumber(axis.grid[g], 6)}`,
   });
 }

@@ -5,7 +5,7 @@ import { copyInto, transposed } from "../../../bindings/entries.js";
 import { addProduct, mirrorLower } from "../../../bindings/products.js";
 import { solvePlanes, type Thresholds } from "../../../bindings/smooth.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { extent } from "../../data/arrays.js";
+import { extent, gather } from "../../data/arrays.js";
 import { formatNumber } from "../../data/text.js";
 import { type Axis, type KernelSums, type PairProblem, sumOverPairs } from "./pair-sums.js";
 import { fillByWidening, type Smoothed } from "./widening.js";
@@ -103,7 +103,7 @@ export function smoothPairs(
         left: wider,
         right: left === right ? wider : widened(right, factor),
       });
-      return Float64Array.from(positions, (position) => surface[position]);
+      return gather(surface, positions);
     },
     place: (position) => placeOnSurface(left.grid, right.grid, position),
   });
