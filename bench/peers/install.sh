@@ -8,16 +8,9 @@ npm install --no-package-lock
 
 as_root apt-get update
 as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-  libopenblas0-pthread python3-numpy python3-scipy python3-sklearn python3-threadpoolctl \
-  r-base-dev r-cran-glasso r-cran-hmisc r-cran-jsonlite r-cran-numderiv r-cran-pracma \
-  r-cran-rcppeigen \
-  r-cran-mass r-cran-mclust r-cran-quadprog r-cran-matrixcalc r-cran-mgcv
-
-as_root apt-get install -y --no-install-recommends r-cran-nloptr r-cran-quadprog
-
-as_root apt-get install -y --no-install-recommends python3-pandas python3-openpyxl python3-lz4 python3-pywt
-
-as_root apt-get install -y --no-install-recommends libfftw3-dev r-cran-abind r-cran-fields \
-  r-cran-foreach r-cran-irlba r-cran-nnet r-cran-plyr r-cran-pls
+  libopenblas0-pthread libfftw3-dev r-base-dev \
+  python3-{lz4,numpy,openpyxl,pandas,pywt,scipy,sklearn,threadpoolctl} \
+  r-cran-{abind,fields,foreach,glasso,hmisc,irlba,jsonlite,mass,matrixcalc,mclust,mgcv} \
+  r-cran-{nloptr,nnet,numderiv,pls,plyr,pracma,quadprog,rcppeigen}
 
 as_root Rscript install.R

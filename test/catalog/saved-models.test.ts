@@ -45,7 +45,8 @@ const makers = {
   "moments-folds": () => new covaria.Moments({ folds: 3 }).add(rows),
   "moments-window": () => new covaria.Moments({ window: 10 }).add(rows),
   "moments-halfLife": () => new covaria.Moments({ halfLife: 10 }).add(rows),
-  sparsifiedMoments: () => new covaria.SparsifiedMoments(sparsifier).add(sparsifier.encode(y)),
+  sparsifiedMoments: () =>
+    new covaria.SparsifiedMoments(sparsifier).add(sparsifier.encode(y, [...Array(y.rows).keys()])),
   backtest: () =>
     covaria.backtest(
       rows.map((row) => row.map((x) => x / 100)),

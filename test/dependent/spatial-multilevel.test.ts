@@ -219,7 +219,7 @@ describe.each([
   ["one response in the plane", spatialMultilevel, ragged(smooth, true), { cutoff: 600 }],
   ["two responses", bivariateSpatialMultilevel, ragged(pairedSmall, true), { cutoff: 1.5 }],
 ])("%s, against dense algebra", (_, method, data, settings) => {
-  const options = { ...settings, ...POLYNOMIAL, components: 2 };
+  const options = { ...settings, ...POLYNOMIAL, components: 2, weighting: "gls" };
   const fit = method(data, options);
   const responses = fit.noiseVariances.length;
   const model = denseModel(fit, data);
@@ -748,3 +748,13 @@ test.each(["spatialMultilevel", "bivariateSpatialMultilevel"])(
     for (const { svg } of figures) expect(svg).not.toMatch(/NaN/);
   },
 );
+
+test.each([
+  [3, "independence", "gls"],
+  [20, "gls", "independence"],
+])("with %i subjects a group, the means are weighted by %s", (subjects, weighting, other) => {
+  const { data } = unitCurves(crypts(), { subjects });
+  const means = (options) => spatialMultilevel(data, { cutoff: 1000, ...options }).means;
+  expect(means({})).toEqual(means({ weighting }));
+  expect(means({})).not.toEqual(means({ weighting: other }));
+});

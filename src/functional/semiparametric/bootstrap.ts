@@ -3,13 +3,11 @@ import { centreColumns } from "../../../bindings/entries.js";
 import { symmetricProduct } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { range } from "../../data/arrays.js";
-import { CovariaError, insufficientData } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import { buildMatrix, diagonalOf, type Matrix } from "../../data/matrix.js";
+import { bootstrap, type Resample } from "../../numeric/bootstrap.js";
 import type { ParameterValues } from "../../numeric/parameters.js";
-import { Random } from "../../numeric/random.js";
 import { type Estimates, estimate } from "./estimate.js";
-import { attempt } from "./likelihood.js";
 import type { SemiparametricOptions } from "./options.js";
 import { takeVisits } from "./panel.js";
 import { type Regressors, uploadRegressors } from "./regressors.js";
@@ -23,7 +21,7 @@ export interface Uncertainty {
 }
 
 /** Every resample keeps the bandwidths and the family of the fit. */
-export function bootstrap(
+export function resampledErrors(
   data: Regressors,
   found: Estimates,
   grid: Float64Array,
@@ -33,13 +31,9 @@ export function bootstrap(
   const { panel, intercept, constant } = data;
   const { model, parameters } = found.correlation;
   const bandwidth = { mean: found.meanBandwidth?.value, variance: found.varianceBandwidth.value };
-  const random = new Random(options.seed);
-  const resample = (): number[][] =>
+  const refit = ({ units }: Resample): number[][] =>
     withWorkspace((scope) => {
-      const drawn = takeVisits(
-        panel,
-        panel.ids.map(() => random.integer(panel.ids.length)),
-      );
+      const drawn = takeVisits(panel, units);
       const own = uploadRegressors(scope, drawn, intercept, grid);
       const again = estimate(
         scope,
@@ -56,20 +50,15 @@ export function bootstrap(
       );
       return [...rescaled, Object.values(again.correlation.parameters)];
     });
-  const draws = range(replicates)
-    .map(() => attempt(resample))
-    .filter((draw): draw is number[][] => !(draw instanceof CovariaError));
-  const failures = `${replicates - draws.length} of ${replicates} resamples could not be fitted`;
-  if (2 * draws.length < replicates)
-    throw insufficientData(`${failures}. Leave out \`bootstrap\`.`);
-
+  const { results: draws, warnings } = bootstrap(panel.ids.length, refit, {
+    replicates,
+    seed: options.seed,
+  });
   const [initial, refitted, theta] = range(3).map((part) =>
     spread(draws.map((draw) => draw[part])),
   );
   const variances = diagonalOf(theta);
   const errors = Object.keys(parameters).map((name, k) => [name, Math.sqrt(variances[k])]);
-  const warning = { code: "RESAMPLES_FAILED", message: `${failures}, and were left out.` };
-  const warnings = draws.length < replicates ? [warning] : [];
   return { initial, refitted, errors: Object.fromEntries(errors), warnings };
 }
 

@@ -8,7 +8,7 @@ import { counted } from "../../data/text.js";
 import { boundaryWarnings } from "../../numeric/search.js";
 import { resolveGrid } from "../components.js";
 import { coverageWarnings, requirePairs } from "../design.js";
-import { bootstrap, type Uncertainty } from "./bootstrap.js";
+import { resampledErrors, type Uncertainty } from "./bootstrap.js";
 import { lessFitted } from "./coefficients.js";
 import { type Estimates, estimate, meanProblem } from "./estimate.js";
 import { SemiparametricFit } from "./fit.js";
@@ -56,7 +56,7 @@ export function semiparametricCovariance(
     const variance = varianceCurve(regressors, found, grid);
     // 7. The errors of β and θ, and the test of AR(1).
     const { initial, refitted, errors, warnings } = options.bootstrap
-      ? bootstrap(regressors, found, grid, options.bootstrap, options)
+      ? resampledErrors(regressors, found, grid, options.bootstrap, options)
       : sandwiches(found);
 
     const coefficients = inUnits(regressors, found.refitted.estimates, refitted);
