@@ -54,6 +54,6 @@ export function writeChart(rows: readonly (readonly string[])[]): void {
   });
   writeFileSync(
     "docs/speed.svg",
-    toDocument("Speed against peers", { markup, width: WIDTH, height, caption: "" }),
+    toDocument("Speed against peers", { markup, width: WIDTH, height, caption: [] }),
   );
 }

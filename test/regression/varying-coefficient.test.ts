@@ -347,7 +347,7 @@ test("the principal functions rebuild the curves, and give the nuclear norm", ()
     y,
   );
 
-  const fit = varyingCoefficient(paper, { ...PLAIN, steps: 4, grid: 2001 });
+  const fit = varyingCoefficient(paper, { ...PLAIN, steps: 4, grid: 2000 });
   const tabulated = principalFunctions({ y: transpose(toRows(fit.coefficients)) });
   expect(Object.values(fit.principal)).toAgreeWith(Object.values(tabulated), 1e-4);
 });
