@@ -4,7 +4,7 @@ export * from "./blas/index";
 export * from "./cluster/index";
 export { guardBytes, markBlock } from "./core/guard";
 export { interpolateRows } from "./core/interpolate";
-export { sortScratch, sortWithOrder } from "./core/sort";
+export { sortBuckets, sortScratch, sortWithOrder } from "./core/sort";
 export * from "./decompose/index";
 export * from "./field/index";
 export * from "./fourier/index";

@@ -80,7 +80,8 @@ export class Block {
 
   /** Copies the elements out, row by row. */
   toArray(): Float64Array {
-    if (this.isContiguous) return this.view().slice();
+    // On shared memory this copies at once, where `slice` goes entry by entry.
+    if (this.isContiguous) return new Float64Array(this.view());
     const { rows, cols, stride } = this;
     const span = new Float64Array(
       kernels().memory.buffer,

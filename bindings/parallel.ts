@@ -12,6 +12,8 @@ const LARGEST_TASK = 2e10;
 /** A wave of tasks ends at the first size once it gives every thread two, and at the second anyway. */
 const [WAVE_BYTES, MOST_WAVE_BYTES] = [2 ** 25, 2 ** 29];
 const MOST_PIECES = 16;
+/** The fewest observations in a piece, where each takes little work. */
+export const POINTS_PER_PIECE = 2 ** 15;
 
 let isPosting = false;
 

@@ -2,7 +2,7 @@
 import { addressOf, assertShape, type Block, type Indices } from "./block.js";
 import { kernels } from "./engine.js";
 import { copy, copyInto, sortWithOrder } from "./entries.js";
-import { defer, inParallel, piecesOf } from "./parallel.js";
+import { defer, inParallel, POINTS_PER_PIECE, piecesOf } from "./parallel.js";
 import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
 
 /** K(u) = (1 + quadratic·u² + quartic·u⁴)·exp(−decay·u²) for u = (t − s)/bandwidth in [−below, above]. */
@@ -50,9 +50,6 @@ export interface Thresholds {
   readonly tolerance: number;
 }
 
-/** The fewest points in one thread's piece. */
-export const POINTS_PER_PIECE = 2 ** 15;
-
 function uploadWindow(workspace: Workspace, window: Window): Block {
   const { bandwidth, quadratic, quartic, decay, below, above, period = 0 } = window;
   return workspace.vectorFrom([bandwidth, quadratic, quartic, decay, below, above, period]);
@@ -91,12 +88,18 @@ export function poolByTime(
   first: Omit<Points, "t">,
   second: Omit<Points, "t"> = {},
 ): Pooled {
-  const [weights, sums] = [workspace.zeros(1, times.size), workspace.zeros(1, times.size)];
-  // biome-ignore format: the observations, the factors, the results
-  kernels().poolByTime(
-    starts.length, starts.address, ends.address, slots.address,
-    addressOf(first.weights), addressOf(second.weights), addressOf(first.y), addressOf(second.y),
-    weights.address, sums.address,
+  const [weights, sums] = [workspace.vector(times.size), workspace.vector(times.size)];
+  // Scattered writes wait on memory, so each result is worth a thread.
+  const results = [[weights], [sums, first.y, second.y]] as const;
+  inParallel(results, 100 * times.size, (_, [totals, y, otherY]) =>
+    defer(() =>
+      // biome-ignore format: the observations, the factors, the result
+      kernels().poolByTime(
+        starts.length, starts.address, ends.address, slots.address,
+        addressOf(first.weights), addressOf(second.weights), addressOf(y), addressOf(otherY),
+        times.size, totals.address,
+      ),
+    ),
   );
   return { t: times, weights, sums };
 }

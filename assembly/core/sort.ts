@@ -1,6 +1,10 @@
+import { countPieces } from "../blas/pieces";
 import { at, Doubles, get, getInt, Integers, intAt, put, putInt } from "./memory";
+import * as team from "./team";
 
 const INSERTION_LIMIT = 24;
+/** Mispredicted branches make a key cost about as much as this many operations. */
+const OPERATIONS_PER_KEY = 200.0;
 
 export function sortScratch(n: i32): i32 {
   return 2 * n + 2;
@@ -41,10 +45,32 @@ export function sortWithOrder(n: i32, keys: Doubles, order: Integers, scratch: D
     putInt(order, place, i);
     putInt(ends, bucket, place + 1);
   }
-  for (let b = 0, start = 0; b < buckets; b++) {
-    const end = getInt(ends, b);
-    mergeSort(end - start, at(keys, start), intAt(order, start), spareKeys, spareOrder);
-    start = end;
+  const pieces = countPieces(OPERATIONS_PER_KEY * n);
+  if (pieces === 1) {
+    sortBuckets(0, buckets, ends, keys, order, spareKeys, spareOrder);
+    return;
+  }
+  for (let i = 0; i < pieces; i++) {
+    const first = (i * buckets) / pieces;
+    team.sortBuckets(first, ((i + 1) * buckets) / pieces, ends, keys, order, spareKeys, spareOrder);
+  }
+  team.join();
+}
+
+/** Sorts the buckets from `first` up to `end`, each with its own stretch of the spares. */
+// biome-ignore format: the buckets, the keys, the spares
+export function sortBuckets(
+  first: i32, end: i32, ends: Integers,
+  keys: Doubles, order: Integers,
+  spareKeys: Doubles, spareOrder: Integers,
+): void {
+  for (let b = first; b < end; b++) {
+    const start = b > 0 ? getInt(ends, b - 1) : 0;
+    mergeSort(
+      getInt(ends, b) - start,
+      at(keys, start), intAt(order, start),
+      at(spareKeys, start), intAt(spareOrder, start),
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 // The imports through which a kernel shares its work. Each one that is named like an export posts a
 // call of that export to the threads, and `join` returns when all that were posted have run. The
 // pieces must be independent, and give the same bits however many there are.
-import { Doubles } from "./memory";
+import { Doubles, Integers } from "./memory";
 
 /** The threads that could take a piece now, this one included: 1 inside a piece. */
 export declare function freeThreads(): i32;
@@ -34,4 +34,11 @@ export declare function secularRoots(
   first: i32, end: i32,
   n: i32, d: Doubles, w: Doubles, rho: f64,
   roots: Doubles, gaps: Doubles,
+): void;
+
+// biome-ignore format: the buckets, the keys, the spares
+export declare function sortBuckets(
+  first: i32, end: i32, ends: Integers,
+  keys: Doubles, order: Integers,
+  spareKeys: Doubles, spareOrder: Integers,
 ): void;

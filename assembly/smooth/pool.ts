@@ -1,6 +1,6 @@
 // Sums over observations that share a time. A set of observations is a list of ranges, and
 // `slots[j]` is the position of observation j's time among the distinct times.
-import { add, Doubles, get, getInt, getOr, Integers, put, putInt } from "../core/memory";
+import { add, clear, Doubles, get, getInt, getOr, Integers, put, putInt } from "../core/memory";
 
 /** Moves the distinct values of the sorted times to their front, fills `slots`, returns the count. */
 export function distinctTimes(n: i32, sorted: Doubles, order: Integers, slots: Integers): i32 {
@@ -12,7 +12,7 @@ export function distinctTimes(n: i32, sorted: Doubles, order: Integers, slots: I
   return count;
 }
 
-/** Adds w·w′ to `weights` and w·w′·y·y′ to `sums` at each time. Every factor is optional. */
+/** Sums w·w′·y·y′ at each of the `times`. Every factor is optional. */
 export function poolByTime(
   ranges: i32,
   starts: Integers,
@@ -22,13 +22,13 @@ export function poolByTime(
   otherW: Doubles,
   y: Doubles,
   otherY: Doubles,
-  weights: Doubles,
+  times: i32,
   sums: Doubles,
 ): void {
+  clear(times, sums);
   for (let i = 0; i < ranges; i++) {
     for (let j = getInt(starts, i); j < getInt(ends, i); j++) {
       const weight = getOr(w, j, 1) * getOr(otherW, j, 1);
-      add(weights, getInt(slots, j), weight);
       add(sums, getInt(slots, j), weight * getOr(y, j, 1) * getOr(otherY, j, 1));
     }
   }

@@ -2,6 +2,7 @@
 import type { Block } from "../../bindings/block.js";
 import { addScaled, largestEntry, scale, scaleColumns } from "../../bindings/entries.js";
 import { interpolateRows } from "../../bindings/interpolate.js";
+import { defer, inParallel, POINTS_PER_PIECE, piecesOf } from "../../bindings/parallel.js";
 import { conditionalScores, integrationScores, type ScoreProblem } from "../../bindings/scores.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { tabulate } from "../data/arrays.js";
@@ -122,8 +123,14 @@ export function standardize(
 function subtractMean(y: Block, t: Block, mean: Tabulated): Block {
   return withWorkspace((scope) => {
     const table = scope.matrix(mean.t.length, 1).set(mean.values);
-    const expected = interpolateRows(scope, scope.vectorFrom(mean.t), table, t);
-    return addScaled(y, expected.reshape(1, y.size), -1);
+    const knots = scope.vectorFrom(mean.t);
+    inParallel(piecesOf(t.size, POINTS_PER_PIECE), 10 * t.size, (own, [start, end]) =>
+      defer(() => {
+        const expected = interpolateRows(own, knots, table, t.columnRange(start, end));
+        addScaled(y.columnRange(start, end), expected.reshape(1, end - start), -1);
+      }),
+    );
+    return y;
   });
 }
 

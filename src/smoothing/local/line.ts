@@ -2,14 +2,8 @@
 // minimises Σ w·K((t − target)/h)·(y − b₀ − b₁(t − target))².
 import type { Block } from "../../../bindings/block.js";
 import { scale, selectColumns } from "../../../bindings/entries.js";
-import { defer, inParallel, piecesOf } from "../../../bindings/parallel.js";
-import {
-  condense,
-  lineMoments,
-  POINTS_PER_PIECE,
-  type Pooled,
-  solveLines,
-} from "../../../bindings/smooth.js";
+import { defer, inParallel, POINTS_PER_PIECE, piecesOf } from "../../../bindings/parallel.js";
+import { condense, lineMoments, type Pooled, solveLines } from "../../../bindings/smooth.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { formatNumber } from "../../data/text.js";
 import type { Smoother } from "./kernel.js";
