@@ -1,10 +1,16 @@
-// Writes dist/: the library, the command, the bare binary and the type declarations.
+// Writes dist/: the library, the command, the bare binaries and the type declarations.
 import { execFileSync } from "node:child_process";
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { isStale } from "./stale.js";
 
 await import("./build-kernels.js");
+
+if (isStale("build/covaria-relaxed.wasm", ["assembly", "asconfig.json"])) {
+  const { main } = await import("assemblyscript/asc");
+  const { error } = await main(["--target", "relaxed"], { stderr: process.stderr });
+  if (error) process.exit(1);
+}
 
 const sources = ["src", "bindings", "scripts", "package.json"];
 if (isStale("dist/types/src/index.d.ts", sources)) {
@@ -60,7 +66,8 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
     chunkNames: "cli/[name]-[hash]",
     platform: "node",
   });
-  copyFileSync("build/covaria.wasm", "dist/covaria.wasm");
+  for (const name of ["covaria.wasm", "covaria-relaxed.wasm"])
+    copyFileSync(`build/${name}`, `dist/${name}`);
   const compiler = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"];
   execFileSync(process.execPath, compiler, { stdio: "inherit" });
 }

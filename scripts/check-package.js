@@ -90,6 +90,7 @@ try {
     "esm-only",
     "--exclude-entrypoints",
     "./covaria.wasm",
+    "./covaria-relaxed.wasm",
     "./pool/worker",
   );
 } finally {

@@ -1,7 +1,8 @@
 // Small operations on pairs of doubles.
 
-/** sum + a·b, rounded twice, so that every machine gives the same bits. */
+/** sum + a·b, rounded twice, so that every machine gives the same bits; or once, in the relaxed build. */
 export function addProduct2(sum: v128, a: v128, b: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f64x2.relaxed_madd(a, b, sum);
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 

@@ -10,7 +10,7 @@ export function writeChart(rows: readonly (readonly string[])[]): void {
   const bars = rows.flatMap(([group, job, , against, result]) => {
     const [, factor, direction] = /^([\d.e+]+)× (faster|slower)$/.exec(result) ?? [];
     const peer = against.slice(0, against.lastIndexOf(":"));
-    if (!factor || peer === "one thread") return [];
+    if (!factor || ["one thread", "the usual build"].includes(peer)) return [];
     const ratio = direction === "faster" ? Number(factor) : 1 / Number(factor);
     return [
       {

@@ -1,4 +1,5 @@
 // A service that fits any method: POST /fit/METHOD with { data, options }, and get the saved model.
+import { availableParallelism } from "node:os";
 import { CovariaError, type ErrorCode } from "covaria";
 import { createPool, type PoolOptions } from "covaria/pool";
 import Fastify, { type FastifyError, type FastifyInstance } from "fastify";
@@ -29,7 +30,9 @@ export function createService({
   bodyLimit = 1e6,
   ...options
 }: ServiceOptions = {}): FastifyInstance {
-  const pool = createPool({ maxQueue: 100, timeout: 10_000, ...options });
+  // One core is left to the event loop, which would otherwise wait its turn behind the fits.
+  const workers = Math.max(1, availableParallelism() - 1);
+  const pool = createPool({ workers, maxQueue: 100, timeout: 10_000, ...options });
   const service = Fastify({ bodyLimit, requestTimeout: 30_000 });
 
   service.post<FitRoute>("/fit/:method", { schema: { body: BODY } }, ({ params, body }, reply) => {

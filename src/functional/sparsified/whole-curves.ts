@@ -14,9 +14,9 @@ export function onCommonGrid(curves: Curves): { grid: Float64Array; y: Matrix } 
   const { ids, offsets, t, y } = curves;
   if (curves.weights) throw invalidInput("sparsifiedCovariance takes no weights.");
   const first = distinct(t.subarray(0, offsets[1]));
-  const isComplete =
-    offsets.every((offset, i) => offset === i * first.length) &&
-    t.every((time, k) => time === first[k % first.length]);
+  let isComplete = offsets.every((offset, i) => offset === i * first.length);
+  for (let k = first.length; k < t.length && isComplete; k++)
+    isComplete = t[k] === t[k - first.length];
   const source = isComplete ? undefined : placeOnGrid(curves);
   const grid = (source?.t as Float64Array | undefined) ?? first;
   if (grid.length < 3) throw insufficientData("Curves need values at 3 distinct times or more.");
