@@ -14,7 +14,7 @@ export function writeChart(rows: readonly (readonly string[])[]): void {
     const ratio = direction === "faster" ? Number(factor) : 1 / Number(factor);
     return [
       {
-        name: `${group}: ${label(job.replaceAll("`", ""), 62)} (${label(peer, 30)})`,
+        name: `${label(job.replaceAll("`", "").replace("The same", group), 62)} (${label(peer, 30)})`,
         ratio,
         result,
       },
@@ -26,7 +26,8 @@ export function writeChart(rows: readonly (readonly string[])[]): void {
     width: WIDTH,
     height,
     marginLeft: LABEL_WIDTH,
-    marginRight: 80,
+    marginRight: 90,
+    marginBottom: 42,
     x: {
       type: "log",
       label: "The peer's time over Covaria's",
