@@ -1,5 +1,3 @@
-import { scaleRows } from "../../../bindings/entries.js";
-import { withWorkspace } from "../../../bindings/workspace.js";
 import { dot, range, sum, tabulate } from "../../data/arrays.js";
 import { invalidInput } from "../../data/errors.js";
 import { Fit, type FitParts, type Warning } from "../../data/fit.js";
@@ -10,7 +8,7 @@ import {
   readFiniteVector,
   type VectorInput,
 } from "../../data/matrix.js";
-import { ownersOf, subjectOfVisits } from "../../data/nested.js";
+import { ownersOf } from "../../data/nested.js";
 import { checkOptions } from "../../data/options.js";
 import type { Id } from "../../data/subjects.js";
 import {
@@ -34,9 +32,9 @@ import { eachLevel } from "../../multilevel/components.js";
 import { Level } from "../../multilevel/level.js";
 import type { Visits } from "../../multilevel/prediction.js";
 import type { Levels } from "../../multilevel/scores.js";
-import type { Limits } from "../../numeric/bootstrap.js";
 import { trapezoidWeights } from "../../numeric/quadrature.js";
 import type { Covariogram } from "../covariogram.js";
+import { InDataUnits, type UnitEffects } from "./in-data-units.js";
 import {
   chiSquareTest,
   type GroupTest,
@@ -47,7 +45,7 @@ import {
   wald,
 } from "./inference.js";
 import { combineMeans, type GroupMeans, meanDesign, meanValues } from "./means.js";
-import { condition, loadingsAt, type Model, setUp, spatialCovariances } from "./model.js";
+import { condition, type Model, setUp, spatialCovariances } from "./model.js";
 import {
   plusMeans,
   RESPONSES,
@@ -71,10 +69,7 @@ export interface UnitFitParts extends FitParts, Scaling {
   readonly design: Units;
 }
 
-export interface UnitEffects extends Levels<Matrix> {
-  /** units × responses */
-  readonly spatialEffects: Matrix;
-}
+export type { UnitEffects };
 
 /** Curves and bands have a row for each unit, and the times of each response in turn. */
 export interface UnitPrediction
@@ -123,6 +118,7 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
   readonly visits: Visits;
   readonly coordinates: NamedMatrix;
   protected readonly parts: UnitFitParts;
+  readonly #inUnits: InDataUnits;
   #fitted: Matrix | undefined;
 
   constructor(parts: UnitFitParts) {
@@ -130,19 +126,20 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
     const { model, design, scales, allComponents, covariogram } = parts;
     const { grid } = model;
     this.parts = parts;
+    this.#inUnits = new InDataUnits(parts);
     this.grid = grid;
-    const [trapezoid, unit] = [trapezoidWeights(grid), this.commonScale()];
+    const [trapezoid, unit] = [trapezoidWeights(grid), this.#inUnits.commonScale()];
     const stretch = (k: number): number => scales[Math.floor(k / grid.length)] / unit;
     this.weights = tabulate(
       scales.length * grid.length,
       (k) => trapezoid[k % grid.length] / stretch(k) ** 2,
     );
     this.groups = design.groups;
-    this.means = this.meansAt(grid);
-    this.meanBands = parts.bands.map((bands) => this.restoreBands(bands, true));
+    this.means = this.#inUnits.meansAt(grid);
+    this.meanBands = parts.bands.map((bands) => this.#inUnits.bands(bands, true));
     this.level = parts.level;
     this.tests = parts.tests;
-    const effects = this.splitEffects(parts.effects, design);
+    const effects = this.#inUnits.effects(parts.effects, design);
     const { between, within } = eachLevel((name) => {
       const {
         eigenvalues,
@@ -163,8 +160,8 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
     this.varianceShares = range(scales.length).map((p) => sharesOf(model, p));
     this.covariogram = covariogram && {
       ...covariogram,
-      empirical: this.restoreSeries(covariogram.empirical),
-      fitted: this.restoreSeries(covariogram.fitted),
+      empirical: this.#inUnits.series(covariogram.empirical),
+      fitted: this.#inUnits.series(covariogram.fitted),
     };
     this.ids = design.ids;
     this.visits = { id: ownersOf(design), visit: design.labels };
@@ -176,10 +173,10 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
     if (this.#fitted) return this.#fitted;
     this.#fitted = reconstruct(
       new Float64Array(this.weights.length),
-      this.loadings(this.grid),
+      this.#inUnits.loadings(this.grid),
       this.parts.effects,
     );
-    this.addMeans([this.#fitted], this.parts.design, this.grid);
+    this.#inUnits.addMeans([this.#fitted], this.parts.design, this.grid);
     return this.#fitted;
   }
 
@@ -187,7 +184,7 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
   spatialCovariance(distances: VectorInput): Matrix {
     const lags = readFiniteVector(distances, "distances").map(Math.abs);
     const { rows, cols, data } = spatialCovariances(this.parts.model, lags);
-    return this.restoreSeries(buildMatrix(cols, rows, (l, s) => data[s * cols + l]));
+    return this.#inUnits.series(buildMatrix(cols, rows, (l, s) => data[s * cols + l]));
   }
 
   /** Σ weight·mean over the groups, with its pointwise band and Wald test. The covariance counts as known. */
@@ -207,8 +204,8 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
       wald(contrast, termsOf(means, false), means.unpenalised),
     );
     return {
-      estimate: this.restore(curve.estimate, false),
-      ...this.restoreBands(normalBands(curve, this.level), false),
+      estimate: this.#inUnits.values(curve.estimate, false),
+      ...this.#inUnits.bands(normalBands(curve, this.level), false),
       ...test,
     };
   }
@@ -227,19 +224,19 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
         : this.residualsOf(data);
     const solved = condition(setUp(model, units), "errors");
     const scores = data === undefined ? this.parts.effects : solved.effects;
-    const loadings = this.loadings(times);
+    const loadings = this.#inUnits.loadings(times);
     const found = curvesWithBands(
       new Float64Array(loadings.rows),
       loadings,
       { scores, covariances: solved.errors },
       options,
     );
-    this.addMeans([found.curves, found.bands.lower, found.bands.upper], units, times);
+    this.#inUnits.addMeans([found.curves, found.bands.lower, found.bands.upper], units, times);
     return {
       ids: units.ids,
       visits: { id: ownersOf(units), visit: units.labels },
       times,
-      ...this.splitEffects(scores, units),
+      ...this.#inUnits.effects(scores, units),
       ...found,
       warnings,
     };
@@ -322,93 +319,6 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
       units: plusMeans(units, meanValues(means.fitted, meanDesign(means, this.grid, times)), -1),
       warnings,
     };
-  }
-
-  /** The geometric mean of the responses' scales, in which eigenvalues and scores are given. */
-  private commonScale(): number {
-    const [first, second] = this.parts.scales;
-    return second ? Math.sqrt(first) * Math.sqrt(second) : first;
-  }
-
-  private splitEffects({ rows, cols, data }: Matrix, { visitOffsets, ids }: Units): UnitEffects {
-    const { model, scales } = this.parts;
-    const { between, within } = eachLevel((name) =>
-      model[name].eigenvalues.map((value) => Math.sqrt(value) * this.commonScale()),
-    );
-    return {
-      between: buildMatrix(
-        ids.length,
-        between.length,
-        (i, k) => data[(visitOffsets[i] + 1) * cols - between.length + k] * between[k],
-      ),
-      within: buildMatrix(rows, within.length, (j, k) => data[j * cols + k] * within[k]),
-      spatialEffects: buildMatrix(
-        rows,
-        scales.length,
-        (j, p) => data[j * cols + within.length + p] * scales[p],
-      ),
-    };
-  }
-
-  private loadings(times: Float64Array): Matrix {
-    const { model, scales } = this.parts;
-    const factors = tabulate(
-      scales.length * times.length,
-      (k) => scales[Math.floor(k / times.length)],
-    );
-    return withWorkspace((scope) => scaleRows(loadingsAt(scope, model, times), factors).toMatrix());
-  }
-
-  private meansAt(times: Float64Array): Matrix {
-    const { means, centres, scales } = this.parts;
-    const { rows, cols, data } = meanValues(means.fitted, meanDesign(means, this.grid, times));
-    return buildMatrix(
-      rows,
-      cols,
-      (g, k) =>
-        centres[Math.floor(k / times.length)] +
-        scales[Math.floor(k / times.length)] * data[g * cols + k],
-    );
-  }
-
-  private addMeans(targets: readonly Matrix[], units: Units, times: Float64Array): void {
-    const [{ cols, data: means }, subjectOf] = [this.meansAt(times), subjectOfVisits(units)];
-    for (const { data } of targets) {
-      for (let j = 0; j < subjectOf.length; j++) {
-        const row = units.groupOf[subjectOf[j]] * cols;
-        for (let k = 0; k < cols; k++) data[j * cols + k] += means[row + k];
-      }
-    }
-  }
-
-  /** Standardised values on the grid, in the data's units. */
-  private restore(values: Float64Array, isLevel: boolean): Float64Array {
-    const [{ centres, scales }, size] = [this.parts, this.grid.length];
-    return values.map(
-      (value, k) =>
-        value * scales[Math.floor(k / size)] + (isLevel ? centres[Math.floor(k / size)] : 0),
-    );
-  }
-
-  private restoreBands(bands: MeanBands, isLevel: boolean): MeanBands {
-    const limits = ({ lower, upper }: Limits): Limits => ({
-      lower: this.restore(lower, isLevel),
-      upper: this.restore(upper, isLevel),
-    });
-    return {
-      standardErrors: this.restore(bands.standardErrors, false),
-      ...limits(bands),
-      ...(bands.simultaneous && { simultaneous: limits(bands.simultaneous) }),
-    };
-  }
-
-  private restoreSeries({ rows, cols, data }: Matrix): Matrix {
-    const { scales } = this.parts;
-    return buildMatrix(
-      rows,
-      cols,
-      (l, s) => data[l * cols + s] * scales[s >> 1] * scales[(s + 1) >> 1],
-    );
   }
 }
 
