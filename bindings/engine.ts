@@ -156,6 +156,9 @@ async function compile(source: unknown): Promise<WebAssembly.Module> {
 }
 
 function inlinedBytes(): Uint8Array<ArrayBuffer> {
+  // Node's own decoder is a hundred times faster than its `atob`, which would show in a cold start.
+  const native = (globalThis as { Buffer?: typeof Buffer }).Buffer;
+  if (native) return new Uint8Array(native.from(binary, "base64"));
   const text = atob(binary);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);

@@ -1,5 +1,6 @@
 import { range } from "./arrays.js";
 import {
+  CheckedCurves,
   type Curves,
   type CurvesInput,
   type DenseCurves,
@@ -74,10 +75,9 @@ export class CurveSet {
   get input(): LongCurves | DenseCurves {
     const { stored, ids } = this;
     if (!("offsets" in stored)) return { ...stored, id: ids };
-    const { offsets, t, y, weights } = stored;
-    const id = new Array<Id>(t.length);
-    for (let i = 0; i < ids.length; i++) id.fill(ids[i], offsets[i], offsets[i + 1]);
-    return { id, t, y, weights };
+    const { present } = this;
+    const offsets = Int32Array.from([0, ...present.map((i) => stored.offsets[i + 1])]);
+    return new CheckedCurves({ ...stored, ids: present.map((i) => ids[i]), offsets, missing: 0 });
   }
 
   /** What reading left out, and `input` therefore no longer shows. */

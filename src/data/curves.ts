@@ -64,7 +64,26 @@ export interface Curves extends Design {
   readonly missing: number;
 }
 
+/** Curves that have been read, as the long input of another method, which need not read them again. */
+export class CheckedCurves implements LongCurves {
+  readonly t: Float64Array;
+  readonly y: Float64Array;
+  readonly weights: Float64Array | undefined;
+
+  constructor(readonly curves: Curves) {
+    [this.t, this.y, this.weights] = [curves.t, curves.y, curves.weights];
+  }
+
+  get id(): Id[] {
+    const { ids, offsets, t } = this.curves;
+    const id = new Array<Id>(t.length);
+    for (let i = 0; i < ids.length; i++) id.fill(ids[i], offsets[i], offsets[i + 1]);
+    return id;
+  }
+}
+
 export function readCurves(input: CurvesInput): Curves {
+  if (input instanceof CheckedCurves && input.y.length > 0) return input.curves;
   const source: unknown = Array.isArray(input) || isArrowTable(input) ? { records: input } : input;
   if (!isRecord(source) || (source.y ?? source.records) === undefined) {
     throw invalidInput(`Curves must be { id, t, y }, { t, y } or records, not ${show(input)}.`);
@@ -118,28 +137,27 @@ function fromLong(columns: Record<string, unknown>): Curves {
   if (y.length === 0) throw invalidInput("There are no observations.");
   const weights =
     columns.weights === undefined ? undefined : readWeights(columns.weights, y.length);
-  const grouping = groupById(id, "id");
+  return arrangeCurves(groupById(id, "id"), t, y, weights);
+}
+
+/** Copies of the columns, without the missing values, by group and then by time. */
+export function arrangeCurves(
+  grouping: Grouping,
+  t: Float64Array,
+  y: Float64Array,
+  weights: Float64Array | undefined,
+): Curves {
   const inOrder = offsetsIfArranged(grouping, t, y);
-  if (inOrder) {
-    return {
-      ids: grouping.ids,
-      offsets: inOrder,
-      t: t.slice(),
-      y: y.slice(),
-      weights: weights?.slice(),
-      missing: 0,
-    };
-  }
-  const { offsets, rows } = arrangeRows(grouping, t, y);
-  const pick = (column: Float64Array): Float64Array => gather(column, rows);
-  const missing = y.length - rows.length;
+  const { offsets, rows } = inOrder ? { offsets: inOrder } : arrangeRows(grouping, t, y);
+  const pick = (column: Float64Array): Float64Array =>
+    rows ? gather(column, rows) : column.slice();
   return {
     ids: grouping.ids,
     offsets,
     t: pick(t),
     y: pick(y),
     weights: weights && pick(weights),
-    missing,
+    missing: y.length - offsets[grouping.ids.length],
   };
 }
 

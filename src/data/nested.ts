@@ -1,7 +1,7 @@
 // Reads the accepted forms of nested curves into one: observations within visits within subjects.
-import { countLeading, gather, isList, isRecord, range, tabulate } from "./arrays.js";
+import { countLeading, isList, isRecord, range, tabulate } from "./arrays.js";
 import {
-  arrangeRows,
+  arrangeCurves,
   type Curves,
   type DenseCurves,
   isDenseInput,
@@ -79,11 +79,8 @@ function fromLong(columns: Record<string, unknown>): NestedCurves {
   const weights =
     columns.weights === undefined ? undefined : readWeights(columns.weights, y.length);
   const { visitOf, ...nesting } = groupVisits(id, visit);
-  const ids = ownersOf(nesting);
-  const { offsets, rows } = arrangeRows({ ids, groupOf: visitOf }, t, y);
-  const pick = (column: Float64Array): Float64Array => gather(column, rows);
-  const values = { t: pick(t), y: pick(y), weights: weights && pick(weights) };
-  return { ...nesting, curves: { ids, offsets, ...values, missing: y.length - rows.length } };
+  const curves = arrangeCurves({ ids: ownersOf(nesting), groupOf: visitOf }, t, y, weights);
+  return { ...nesting, curves };
 }
 
 function fromDense({ id, visit, t, y }: DenseNested): NestedCurves {
@@ -106,7 +103,9 @@ export function groupVisits(
 ): Nesting & { visitOf: Int32Array } {
   const [subjects, names] = [groupById(id, "id"), groupById(visit, "visit")];
   const width = names.ids.length;
-  const keys = tabulate(id.length, (row) => subjects.groupOf[row] * width + names.groupOf[row]);
+  const keys = new Float64Array(id.length);
+  for (let row = 0; row < keys.length; row++)
+    keys[row] = subjects.groupOf[row] * width + names.groupOf[row];
   const visits = groupById(keys, "visit");
   const visitOffsets = new Int32Array(subjects.ids.length + 1);
   const labels = (visits.ids as number[]).map((key, v) => {

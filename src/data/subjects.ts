@@ -30,23 +30,27 @@ export function groupById(column: ArrayLike<unknown>, name: string): Grouping {
   const seen: Id[] = [];
   // Ascending numbers, the usual case for large inputs, need no table.
   let positions: Map<Id, number> | undefined;
-  for (let row = 0; row < column.length; row++) {
-    if (row > 0 && column[row] === column[row - 1]) {
-      groupOf[row] = groupOf[row - 1];
-      continue;
-    }
-    const id = readId(column[row], row, name);
+  for (let row = 0, end = 0; row < column.length; row = end) {
+    const value = column[row];
+    const id = readId(value, row, name);
     const ascends = typeof id === "number" && (row === 0 || id > (seen[seen.length - 1] as number));
     if (!ascends) positions ??= new Map(seen.map((earlier, i) => [earlier, i]));
-    groupOf[row] = positions?.get(id) ?? seen.push(id) - 1;
-    positions?.set(id, groupOf[row]);
+    let group = positions?.get(id);
+    if (group === undefined) {
+      group = seen.push(id) - 1;
+      positions?.set(id, group);
+    }
+    do groupOf[end++] = group;
+    while (end < column.length && column[end] === value);
   }
   if (!positions) return { ids: seen, groupOf };
 
   const order = sortedOrder(seen);
+  if (order.every((position, i) => position === i)) return { ids: seen, groupOf };
   const rank = new Int32Array(seen.length);
   for (let i = 0; i < order.length; i++) rank[order[i]] = i;
-  return { ids: order.map((i) => seen[i]), groupOf: groupOf.map((group) => rank[group]) };
+  for (let row = 0; row < groupOf.length; row++) groupOf[row] = rank[groupOf[row]];
+  return { ids: order.map((i) => seen[i]), groupOf };
 }
 
 function sortedOrder(ids: readonly Id[]): number[] {

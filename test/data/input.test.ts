@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { CurveSet } from "../../src/data/curve-set.js";
 import { readCurves } from "../../src/data/curves.js";
 import { readMatrix } from "../../src/data/matrix.js";
 import { parseIsoDate } from "../../src/data/times.js";
@@ -64,4 +65,11 @@ test("load names what is wrong with a model", () => {
   expect(() => load({ ...saved, version: 2 })).toFailWith("INVALID_MODEL", /version 2.*Upgrade/);
   expect(() => load({ ...saved, method: "toString" })).toFailWith("INVALID_MODEL", /"toString"/);
   expect(() => load({ ...saved, mean: [1, "x"] })).toFailWith("INVALID_MODEL", /mean\[1\]/);
+});
+
+test("a set of curves hands another method what it would have read from the columns", () => {
+  const set = CurveSet.read("a", { id: [3, 1, 2, 3], t: [2, 1, 1, 1], y: [5, 6, Number.NaN, 7] });
+  const { id, t, y } = set.input;
+  expect(id).toEqual([1, 3, 3]);
+  expect(readCurves(set.input)).toEqual(readCurves({ id, t, y }));
 });

@@ -2,7 +2,7 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { readInput } from "../../src/io/index.js";
-import { CURVES, MATRIX, read, refusal } from "../support/files.js";
+import { CURVES, csvOf, MATRIX, read, refusal } from "../support/files.js";
 
 const CLEAN = "id,day,mass\nZoë,1,1234.5\nZoë,2,-0.25\nAl €,1,\nAl €,3,7\n";
 const DATA = {
@@ -192,4 +192,21 @@ test("quotes, characters and line ends may straddle the blocks of a long file", 
   expect(data.id.join()).toBe(ids.join());
   expect([seen.length > 2, seen.at(-1)]).toEqual([true, Buffer.byteLength(text)]);
   expect(await refusal(read(`${text}x,1,oops\r\n`, CURVES))).toMatch(/Line 60002, column "y"/);
+});
+
+/** 30 flies on 4 days, with the id on line 12 replaced. */
+const withId = (id, heading = "id") =>
+  csvOf([
+    [heading, "day", "eggs"],
+    ...Array.from({ length: 120 }, (_, k) => [k === 10 ? id : 1 + (k >> 2), k % 4, (k * 7) % 11]),
+  ]);
+
+test.each(["id", "fly"])("a damaged cell in the ids called %s is never silent", async (heading) => {
+  const place = `ine 12, column "${heading}"`;
+  const reading = (id) => read(withId(id, heading), CURVES);
+  expect(await refusal(reading("#REF!"))).toContain(`${place}: "#REF!" is a spreadsheet's error`);
+  expect(await refusal(reading(""))).toContain(`${place}: the id is missing`);
+  const notesOf = async (id) => (await reading(id)).description.notes.join();
+  expect(await notesOf("see notes")).toContain(`"see notes" at l${place}`);
+  expect(await notesOf("3")).not.toContain(place);
 });

@@ -4,7 +4,7 @@ import { invalidInput, invalidOption } from "../../data/errors.js";
 import { show } from "../../data/text.js";
 import { Kind } from "../table/cell.js";
 import type { Column } from "../table/column.js";
-import { groupsOf, idsOf } from "../table/labels.js";
+import { FEW, groupsOf, idsOf } from "../table/labels.js";
 import { idRank, timeRank, valueRank } from "../table/names.js";
 import { nameList } from "../table/table.js";
 import { holdsDates, timesOf } from "../table/times.js";
@@ -121,7 +121,9 @@ function findRoles(
 
 /** Whether the column's values repeat, but hardly ever at the same time. */
 export function splitsIntoCurves(column: Column, time: Column, visit?: Column): boolean {
-  if (column.counts[Kind.missing] > 0 || holdsDates(column) || !holdsIntegers(column)) return false;
+  // A few gaps still make it the ids, so that the error names their line.
+  const hasGaps = column.counts[Kind.missing] > FEW * column.length;
+  if (hasGaps || holdsDates(column) || !holdsIntegers(column)) return false;
   const rows = Math.min(column.length, SAMPLE_ROWS);
   const subjects = combinations([column]);
   return (

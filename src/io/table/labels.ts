@@ -1,9 +1,13 @@
 // A column as ids or labels.
 import type { Id } from "../../data/subjects.js";
-import { show } from "../../data/text.js";
-import { formatDate, Kind } from "./cell.js";
+import { counted, show } from "../../data/text.js";
+import { formatDate, Kind, numberIn } from "./cell.js";
 import type { Column } from "./column.js";
 import type { Table } from "./table.js";
+
+/** The share of a column's cells up to which odd ones are more likely damage than design. */
+export const FEW = 0.02;
+const SPREADSHEET_ERROR = /^(#(ref|value|div\/0|num|null|spill|calc)!|#name\?|err:\d{3})$/i;
 
 export function labelsOf({ length, kinds, values, texts }: Column): string[] {
   return Array.from({ length }, (_, i) => {
@@ -29,9 +33,25 @@ export function idsOf(table: Table, column: Column): Id[] {
       "the id has more digits than a number holds. Store ids as text.",
     );
   }
-  return column.counts[Kind.text] + column.counts[Kind.date] > 0
-    ? labelsOf(column)
-    : Array.from(values);
+  if (column.counts[Kind.text] + column.counts[Kind.date] === 0) return Array.from(values);
+  const labels = labelsOf(column);
+  checkStrays(table, column, labels);
+  return labels;
+}
+
+/** A damaged cell would pass for a subject of its own. */
+function checkStrays(table: Table, column: Column, labels: readonly string[]): void {
+  const error = column.texts.find((text) => SPREADSHEET_ERROR.test(text));
+  if (error !== undefined) {
+    const problem = `${show(error)} is a spreadsheet's error, not an id.`;
+    throw table.fault(labels.indexOf(error), column, problem);
+  }
+  const words = column.length - column.numeric;
+  if (words === 0 || words > FEW * column.length) return;
+  const row = labels.findIndex((label) => !numberIn(label));
+  table.notes.push(
+    `The ids are numbers in all but ${counted(words, "row")}, such as ${show(labels[row])} at ${table.place(row, column)}. Each is taken as an id: check that it is one.`,
+  );
 }
 
 /** For each of the first rows, a number that it shares with exactly the rows of the same content. */
