@@ -1,6 +1,7 @@
 // The house style: a panel with two axes, a key above it, and small multiples.
 import * as Plot from "@observablehq/plot";
-import { escapeText, GREY, INK, LETTER, place, render, type Size } from "./svg.js";
+import type { Stroke } from "./marks.js";
+import { escapeText, LETTER, place, render, type Size } from "./svg.js";
 import { formatTick, logTicks, roundTicks } from "./ticks.js";
 
 export interface Axis {
@@ -18,12 +19,8 @@ export interface Axis {
   readonly slanted?: number;
 }
 
-export interface KeyEntry {
+export interface KeyEntry extends Stroke {
   readonly text: string;
-  readonly colour: string;
-  readonly dash?: string;
-  /** Default 2. */
-  readonly thickness?: number;
 }
 
 export interface Chart {
@@ -46,7 +43,7 @@ const MARGIN_RIGHT = 18;
 const ROW = 18;
 const USUAL_TICK_LETTERS = 4;
 
-/** Draws a chart, and draws it again if its tick labels need a wider margin than usual. */
+/** Draws a chart, and draws it again if its tick labels need a wider margin, or one stands alone. */
 export function panel(chart: Chart, size: Size): Panel & { readonly side: number } {
   const key = keyRows(chart.key ?? [], size.width);
   let letters = chart.y.type === "utc" ? 6 : USUAL_TICK_LETTERS - Number(!chart.y.label);
@@ -55,7 +52,12 @@ export function panel(chart: Chart, size: Size): Panel & { readonly side: number
     letters = Math.max(letters, text.length);
     return text;
   };
-  const draw = (): Panel & { readonly side: number } => {
+  let labelsAcross = 0;
+  const formatAcross = (value: number): string => {
+    labelsAcross++;
+    return (chart.x.format ?? formatTick)(value);
+  };
+  const draw = (leastTicks: number): Panel & { readonly side: number } => {
     const { x, y, heading, square } = chart;
     const marginLeft = Math.ceil(letters * LETTER) + (y.label ? 32 : 10);
     const marginTop = MARGIN_TOP + key.height + (heading ? ROW : 0);
@@ -72,7 +74,7 @@ export function panel(chart: Chart, size: Size): Panel & { readonly side: number
       marks: [
         ...chart.marks,
         ...frameOf(chart),
-        Plot.axisX(ticksOf(x, side / 65, x.format ?? formatTick)),
+        Plot.axisX(ticksOf(x, side / 65, formatAcross, leastTicks)),
         Plot.axisY(ticksOf(y, tall / (square ? 65 : 45), format)),
       ],
     });
@@ -84,8 +86,9 @@ export function panel(chart: Chart, size: Size): Panel & { readonly side: number
     return { markup: markup + titles.join("") + key.markup, width: size.width, height, side };
   };
   const before = letters;
-  const first = draw();
-  return letters > before ? draw() : first;
+  const first = draw(3);
+  if (labelsAcross === 1) return draw(4);
+  return letters > before ? draw(3) : first;
 }
 
 /** Charts in rows, with the axes named only along the left and the bottom. */
@@ -111,34 +114,6 @@ export function multiples(charts: readonly Chart[], size: Size, key: KeyEntry[] 
   return { markup: above.markup + panels.join("") + titles.join(""), ...size, height: total };
 }
 
-/** A line through the points, which breaks where a value is not finite. */
-export function line(
-  x: ArrayLike<number>,
-  y: ArrayLike<number>,
-  { colour, dash, thickness = 2 }: Omit<KeyEntry, "text">,
-): Plot.Markish {
-  const style = { stroke: colour, strokeWidth: thickness, strokeDasharray: dash };
-  return Plot.line(Array.from(x), { x: Array.from(x), y: Array.from(y), ...style });
-}
-
-export function dots(
-  x: ArrayLike<number>,
-  y: ArrayLike<number>,
-  style: Plot.DotOptions = {},
-): Plot.Markish {
-  return Plot.dot(Array.from(x), {
-    x: Array.from(x),
-    y: Array.from(y),
-    fill: INK,
-    r: 2.5,
-    ...style,
-  });
-}
-
-export function zeroLine(): Plot.Markish {
-  return Plot.ruleY([0], { stroke: GREY, strokeWidth: 0.75 });
-}
-
 function scaleOf({ type = "linear", domain, reverse, nice }: Axis): Plot.ScaleOptions {
   return { type, domain, reverse, nice, label: null };
 }
@@ -147,10 +122,11 @@ function ticksOf(
   axis: Axis,
   count: number,
   format: (value: number) => string,
+  least = 3,
 ): Plot.AxisXOptions & Plot.AxisYOptions {
   const { type, integers, slanted } = axis;
   const domain = axis.domain as number[];
-  let ticks = axis.ticks ?? Math.max(3, count);
+  let ticks = axis.ticks ?? Math.max(least, count);
   if (integers) ticks = roundTicks(domain, 2 * count + 1, true);
   if (type === "log") ticks = logTicks(domain, count);
   if (type === "point") ticks = domain;

@@ -2,10 +2,11 @@
 import { descendingOrder, range, sum } from "../data/arrays.js";
 import { buildMatrix, columnOf, rowOf } from "../data/matrix.js";
 import type { CofaFit } from "../multivariate/cofa/fit.js";
-import { dots, panel, zeroLine } from "./chart.js";
+import { panel } from "./chart.js";
 import { componentLines, firstOf, scorePlot } from "./components.js";
 import { sketch } from "./curves.js";
 import { ofSet, setMeanSketch } from "./joint.js";
+import { dots, zeroLine } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, type Drawing, label, type Size, type Sketch } from "./svg.js";
 

@@ -1,12 +1,13 @@
 // Pictures of principal components, whether of curves, of one level of curves, or of a matrix.
 import * as Plot from "@observablehq/plot";
-import { descendingOrder, extent, prefixSums, range, tabulate } from "../data/arrays.js";
+import { descendingOrder, extent, gather, prefixSums, range, tabulate } from "../data/arrays.js";
 import { columnOf, type Matrix } from "../data/matrix.js";
 import type { Id } from "../data/subjects.js";
 import { formatPercent } from "../data/text.js";
-import { type Axis, dots, type KeyEntry, line, panel, zeroLine } from "./chart.js";
+import { type Axis, type KeyEntry, panel } from "./chart.js";
+import { dots, line, zeroLine } from "./marks.js";
 import { COLOURS, DASHES, type Drawing, GREY, INK, LETTER, label, type Size } from "./svg.js";
-import { pick, spread, thinned, thinningNote } from "./thin.js";
+import { spread, thinned, thinningNote } from "./thin.js";
 
 const MOST_BARS = 20;
 const MOST_LINES = 4;
@@ -103,7 +104,7 @@ export function scorePlot(
   const marks = [
     zeroLine(),
     Plot.ruleX([0], { stroke: GREY, strokeWidth: 0.75 }),
-    dots(pick(x, shown), pick(y, shown), style),
+    dots(gather(x, shown), gather(y, shown), style),
     ...(ids ? nameMarks(x, y, outermost.slice(0, MOST_NAMED), ids, size) : []),
   ];
   const caption = [

@@ -9,16 +9,17 @@ import type { FpcaFit } from "../functional/fpca-fit.js";
 import { MultilevelFit } from "../multilevel/multilevel-fit.js";
 import { multiply } from "../numeric/linear.js";
 import { interpolateColumns } from "../numeric/quadrature.js";
-import { line, multiples, panel, zeroLine } from "./chart.js";
+import { multiples, panel } from "./chart.js";
 import { componentLines, componentName, firstOf, scorePlot, scree } from "./components.js";
 import { fittedCurves, fittedVisits } from "./fitted-curves.js";
 import { edgesAround, heatMap } from "./heat-map.js";
+import { line, zeroLine } from "./marks.js";
 import { dataWithMean, designPlot } from "./observations.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, DASHES, type Drawing, INK, label, type Sketch } from "./svg.js";
 import { thinned, thinningNote } from "./thin.js";
 
-const SURFACE_POINTS = 81;
+export const SURFACE_POINTS = 81;
 /** On a longer grid the whole covariance is not formed. */
 const LONGEST_SURFACE = 1500;
 const MOST_MODES = 4;
@@ -226,7 +227,7 @@ function keptCovariance(grid: Float64Array, level: Components, times: Float64Arr
   return multiply({ ...phi, data: weighted }, transpose(phi));
 }
 
-function correlationOf(covariance: Matrix): Matrix {
+export function correlationOf(covariance: Matrix): Matrix {
   const { rows, data } = covariance;
   const roots = diagonalOf(covariance).map(Math.sqrt);
   return buildMatrix(rows, rows, (i, j) => data[i * rows + j] / roots[i] / roots[j]);

@@ -1,6 +1,5 @@
 // A few subjects' fitted curves, with their bands and their observations.
-import * as Plot from "@observablehq/plot";
-import { descendingOrder, extent, isList, range } from "../data/arrays.js";
+import { descendingOrder, extent, gather, isList, range } from "../data/arrays.js";
 import type { Curves } from "../data/curves.js";
 import { invalidOption } from "../data/errors.js";
 import { columnOf, type Matrix, rowOf, takeRows } from "../data/matrix.js";
@@ -11,18 +10,18 @@ import type { SeriesFit } from "../dependent/series/series-fit.js";
 import type { FpcaFit } from "../functional/fpca-fit.js";
 import { curvesWithBands, type Prediction } from "../functional/prediction.js";
 import type { MultilevelFit } from "../multilevel/multilevel-fit.js";
-import { dots, line, multiples } from "./chart.js";
+import { multiples } from "./chart.js";
+import { BAND, band, dots, line } from "./marks.js";
 import { seriesOf } from "./observations.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, type Drawing, GREY, label } from "./svg.js";
-import { pick, spread } from "./thin.js";
+import { spread } from "./thin.js";
 
 export const USUAL_SUBJECTS = 6;
 const USUAL_NESTED = 3;
 const MOST_VISITS = 3;
 const MOST_SUBJECTS = 48;
 export const POINTS = 200;
-export const BAND = "#c4dff0";
 
 /** One small multiple: a row of a prediction, with what it is set against. */
 interface Panel {
@@ -38,7 +37,7 @@ export function fittedCurves(fit: FpcaFit, curves: Curves | undefined, setting: 
   const panels = rows.map((row) => {
     const i = curves?.ids[row] === fit.ids[row] ? row : (curves?.ids.indexOf(fit.ids[row]) ?? -1);
     const observed = curves && i >= 0 ? seriesOf(curves, i) : undefined;
-    return { heading: label(fit.ids[row], 18), reference: pick(fit.mean, points), observed };
+    return { heading: label(fit.ids[row], 18), reference: gather(fit.mean, points), observed };
   });
   const sampled =
     rows.length < fit.ids.length &&
@@ -50,11 +49,11 @@ export function fittedCurves(fit: FpcaFit, curves: Curves | undefined, setting: 
 /** The next curves of a series. */
 export function forecastCurves(fit: SeriesFit, setting: Setting): Drawing {
   const points = spread(fit.grid.length, POINTS);
-  const { ids, curves, bands } = fit.forecast(undefined, { times: pick(fit.grid, points) });
+  const { ids, curves, bands } = fit.forecast(undefined, { times: gather(fit.grid, points) });
   const rows = range(Math.min(ids.length, USUAL_SUBJECTS));
   const panels = rows.map((row) => ({
     heading: label(ids[row], 18),
-    reference: pick(fit.mean, points),
+    reference: gather(fit.mean, points),
     observed: undefined,
   }));
   const note = `They are forecasts of the next ${counted(rows.length, "curve")} of the series.`;
@@ -73,7 +72,7 @@ export function fittedVisits(
     : typicalRows(whole.between.scores, USUAL_NESTED);
   const fit = whole.forSubjects(rows.map((row) => whole.ids[row]));
   const points = spread(fit.grid.length, POINTS);
-  const { curves, bands, visits } = fit.predict(undefined, { times: pick(fit.grid, points) });
+  const { curves, bands, visits } = fit.predict(undefined, { times: gather(fit.grid, points) });
   const shown = rows.flatMap((row) =>
     range(visits.id.length)
       .filter((v) => visits.id[v] === whole.ids[row])
@@ -85,7 +84,7 @@ export function fittedVisits(
       nested?.labels.findIndex((own, k) => own === visit && nested.curves.ids[k] === id) ?? -1;
     return {
       heading: `${label(id, 10)}, ${label(visit, 10)}`,
-      reference: pick(rowOf(fit.fittedSubjects, fit.ids.indexOf(id)), points),
+      reference: gather(rowOf(fit.fittedSubjects, fit.ids.indexOf(id)), points),
       observed: nested && i >= 0 ? seriesOf(nested.curves, i) : undefined,
     };
   });
@@ -102,7 +101,7 @@ export function drawPanels(
   [referenceName, note]: [string, string | false],
   { time, value, size, onAxis }: Setting,
 ): Drawing {
-  const x = Array.from(onAxis(pick(grid, spread(grid.length, POINTS))));
+  const x = Array.from(onAxis(gather(grid, spread(grid.length, POINTS))));
   const observed = panels.map((each) => each.observed ?? [new Float64Array(), new Float64Array()]);
   const drawn = [
     bands.lower.data,
@@ -120,9 +119,9 @@ export function drawPanels(
     const [t, y] = observed[k];
     const kept = spread(t.length, POINTS);
     const marks = [
-      Plot.areaY(x, { x, y1: rowOf(bands.lower, k), y2: rowOf(bands.upper, k), fill: BAND }),
+      band(x, { lower: rowOf(bands.lower, k), upper: rowOf(bands.upper, k) }),
       line(x, reference, key[2]),
-      dots(onAxis(pick(t, kept)), pick(y, kept), { r: t.length > 40 ? 1 : 1.9 }),
+      dots(onAxis(gather(t, kept)), gather(y, kept), { r: t.length > 40 ? 1 : 1.9 }),
       line(x, rowOf(smooth, k), key[0]),
     ];
     return { x: time, y: { ...value, domain }, marks, heading };
@@ -164,5 +163,10 @@ function bandsOf(
 ): Pick<Prediction, "curves" | "bands"> {
   const { scores, scoreCovariances } = fit.predict(undefined, { times: [fit.grid[0]] });
   const solved = { scores: takeRows(scores, rows), covariances: takeRows(scoreCovariances, rows) };
-  return curvesWithBands(pick(fit.mean, points), takeRows(fit.eigenfunctions, points), solved, {});
+  return curvesWithBands(
+    gather(fit.mean, points),
+    takeRows(fit.eigenfunctions, points),
+    solved,
+    {},
+  );
 }

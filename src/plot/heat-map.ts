@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { extent, linearGrid, range } from "../data/arrays.js";
 import type { Matrix } from "../data/matrix.js";
 import { type Axis, MARGIN_TOP, type Panel, panel } from "./chart.js";
-import { LETTER, pathsMark, place, render } from "./svg.js";
+import { LETTER, literal, place, render } from "./svg.js";
 import { formatTick, roundTicks } from "./ticks.js";
 
 export interface HeatMap {
@@ -41,12 +41,10 @@ export function heatMap(map: HeatMap, width: number): Panel {
 
   const ticks = roundTicks([low, limit], 7, isCount);
   const barRoom = 44 + Math.ceil(LETTER * Math.max(...ticks.map((t) => formatTick(t).length)));
-  const cells = pathsMark(({ x, y }) => {
+  const cells = literal((_index, { x, y }) => {
     const across = Array.from(edges, (edge) => x?.(edge));
     const down = Array.from(rowEdges, (edge) => y?.(edge));
-    return outlines(values, shadeOf, across, down)
-      .map((outline, shade) => [palette[shade], outline])
-      .filter(([, outline]) => outline);
+    return painted(palette, outlines(values, shadeOf, across, down));
   });
   const [x, y] = [
     { ...map.x, domain: extent(edges) },
@@ -60,11 +58,11 @@ export function heatMap(map: HeatMap, width: number): Panel {
     ...{ width: barRoom, height: main.side + 2 * MARGIN_TOP, margin: MARGIN_TOP, marginLeft: 0 },
     marginRight: barRoom - BAR_WIDTH,
     y: { axis: "right", domain: [low, limit], ticks, tickFormat: formatTick, tickSize: 4 },
-    color: { type: "identity" },
     marks: [
-      Plot.rect(palette, {
-        ...{ y1: steps.slice(0, -1), y2: steps.slice(1), fill: palette },
-        stroke: palette,
+      literal((_index, { y }) => {
+        const shades = { rows: SHADES, cols: 1, data: Float64Array.from(range(SHADES)) };
+        const down = Array.from(steps, (step) => y?.(step));
+        return painted(palette, outlines(shades, Number, [0, BAR_WIDTH], down));
       }),
       Plot.frame({ strokeWidth: 0.75 }),
       Plot.text([map.quantity], {
@@ -84,6 +82,11 @@ export function edgesAround(centres: Float64Array): Float64Array {
   return Float64Array.from(range(last + 2), (j) =>
     j === 0 ? centres[0] : j > last ? centres[last] : (centres[j - 1] + centres[j]) / 2,
   );
+}
+
+function painted(palette: readonly string[], paths: readonly string[]): string {
+  const shapes = paths.map((path, shade) => path && `<path fill="${palette[shade]}" d="${path}"/>`);
+  return `<g shape-rendering="crispEdges">${shapes.join("")}</g>`;
 }
 
 /** For each shade, a rectangle around each run of its cells along a row. */

@@ -1,24 +1,25 @@
 // The plots of fits to visits that have times and covariates.
-import * as Plot from "@observablehq/plot";
+import { linearGrid } from "../data/arrays.js";
+import { CovariaError } from "../data/errors.js";
 import { buildMatrix } from "../data/matrix.js";
-import { formatPercent, kebabCase } from "../data/text.js";
+import { kebabCase } from "../data/text.js";
+import type { SemiparametricFit } from "../functional/semiparametric/fit.js";
 import type { HdLfpcaFit } from "../multilevel/hd-lfpca/fit.js";
 import type {
   CoefficientFunction,
   LongitudinalInferenceFit,
 } from "../multilevel/longitudinal-inference/fit.js";
-import { line, panel, zeroLine } from "./chart.js";
+import { bandedLine } from "./banded-line.js";
 import { componentLines, scorePlot, scree } from "./components.js";
-import { meanSketch, sketch } from "./curves.js";
-import { BAND } from "./fitted-curves.js";
+import { correlationOf, meanSketch, SURFACE_POINTS, sketch } from "./curves.js";
 import { edgesAround, heatMap } from "./heat-map.js";
 import type { Setting } from "./setting.js";
-import { COLOURS, type Drawing, label, type Sketch } from "./svg.js";
-import { pick, spread } from "./thin.js";
+import { type Drawing, label, type Sketch } from "./svg.js";
 
 /** An image has no shape here, so it is drawn as a line along its voxels. */
 export function imageSketches(fit: HdLfpcaFit, setting: Setting): Sketch[] {
-  const { time, size, onAxis } = setting;
+  const { size, onAxis } = setting;
+  const time = { label: setting.timeLabel ?? "Position" };
   const axes = { x: time, y: { label: "Eigenimage" } };
   const parts = { between: fit.terms, within: [{ ...fit.within, name: "visit" }] };
   const levels = (["between", "within"] as const).flatMap((level) => {
@@ -35,20 +36,15 @@ export function imageSketches(fit: HdLfpcaFit, setting: Setting): Sketch[] {
       sketch(`${level}-scores`, `Scores: ${level}`, () => scorePlot(scores, explained, ids, size)),
     ];
   });
-  return [meanSketch(fit, undefined, setting), ...levels];
+  return [meanSketch(fit, undefined, { ...setting, time }), ...levels];
 }
 
 const MOST_SURFACES = 4;
-const BAND_POINTS = 400;
 
 export function inferenceSketches(fit: LongitudinalInferenceFit, setting: Setting): Sketch[] {
   const { time, size, onAxis } = setting;
   const { eigenfunctions, explained } = fit;
-  const effects = fit.coefficients.map((curve) =>
-    sketch(`effect-${slug(curve.name)}`, `Coefficient function: ${curve.name}`, () =>
-      effect(fit, curve, setting),
-    ),
-  );
+  const effects = fit.coefficients.map((curve) => effect(fit, curve, setting));
   if (explained.length === 0) return effects;
   const axes = { x: time, y: { label: "Eigenfunction" } };
   const surfaces = fit.variances
@@ -73,31 +69,48 @@ export function inferenceSketches(fit: LongitudinalInferenceFit, setting: Settin
 }
 
 function effect(
-  { grid, level, coefficients }: LongitudinalInferenceFit,
-  curve: CoefficientFunction,
-  { time, value, size, onAxis }: Setting,
-): Drawing {
-  const shown = spread(grid.length, BAND_POINTS);
-  const [x, y, y1, y2] = [onAxis(grid), curve.values, curve.lower, curve.upper].map((values) =>
-    Array.from(pick(values, shown)),
-  );
-  const key = [
-    { text: "Estimate", colour: COLOURS[0] },
-    { text: `${formatPercent(level)} band`, colour: BAND, thickness: 9 },
-  ];
-  const isIntercept = curve === coefficients[0];
-  const marks = [
-    Plot.areaY(x, { x, y1, y2, fill: BAND }),
-    ...(isIntercept ? [] : [zeroLine()]),
-    line(x, y, key[0]),
-  ];
+  { grid, level }: { readonly grid: Float64Array; readonly level?: number },
+  curve: Pick<CoefficientFunction, "name" | "values" | "lower" | "upper">,
+  setting: Setting,
+): Sketch {
+  const isIntercept = curve.name === "intercept";
   const caption = [
     isIntercept
       ? "The mean curve where every covariate is 0."
       : `The change in the mean curve for one unit of ${label(curve.name, 40)}.`,
     "The band covers each time by itself.",
   ];
-  return { ...panel({ x: time, y: value, marks, key }, size), caption };
+  return sketch(`effect-${slug(curve.name)}`, `Coefficient function: ${curve.name}`, () =>
+    bandedLine(grid, curve, setting, { caption, level, hasZero: !isIntercept }),
+  );
+}
+
+export function semiparametricSketches(fit: SemiparametricFit, setting: Setting): Sketch[] {
+  const { grid, varying, variance, correlation } = fit;
+  const caption = ["The variance of the errors. The band covers each time by itself."];
+  const spreadOfErrors = sketch("variance", "Variance", () =>
+    bandedLine(grid, variance, { ...setting, value: { label: "Variance" } }, { caption }),
+  );
+  const surface = sketch("correlation", "Correlation", () => {
+    const times = linearGrid(grid[0], grid[grid.length - 1], SURFACE_POINTS);
+    const [values, edges] = [correlationOf(fit.covarianceAt(times)), edgesAround(times)];
+    const axes = { x: setting.time, y: setting.time, edges: setting.onAxis(edges) };
+    const map = heatMap({ values, ...axes, quantity: "Correlation", limit: 1 }, setting.size.width);
+    const family = label(correlation.family, 40);
+    return { ...map, caption: [`The correlation of the errors at each two times (${family}).`] };
+  });
+  const effects = varying.map((curve) => effect(fit, curve, setting));
+  return [...effects, spreadOfErrors, ...(hasCorrelation(fit) ? [surface] : [])];
+}
+
+/** A custom family is a function, which a saved model has lost. */
+function hasCorrelation(fit: SemiparametricFit): boolean {
+  try {
+    return fit.covarianceAt([fit.grid[0]]).rows === 1;
+  } catch (error) {
+    if (error instanceof CovariaError) return false;
+    throw error;
+  }
 }
 
 function visitCorrelation(

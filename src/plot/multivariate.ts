@@ -1,17 +1,17 @@
 // The plots of periodic signals, and of continuous and binary curves.
-import * as Plot from "@observablehq/plot";
 import { range, tabulate } from "../data/arrays.js";
 import { columnOf, type Matrix } from "../data/matrix.js";
 import type { Id } from "../data/subjects.js";
 import { formatPercent } from "../data/text.js";
 import type { MixedResponseFit, ResponseSet } from "../multivariate/mixed-response/fit.js";
 import type { MultiscaleFit } from "../multivariate/multiscale/fit.js";
-import type { Limits } from "../numeric/bootstrap.js";
-import { type Axis, line, panel } from "./chart.js";
+import { bandedLine, formatLevel } from "./banded-line.js";
+import { type Axis, panel } from "./chart.js";
 import { componentLines, scorePlot, scree } from "./components.js";
 import { modesOfVariation, sketch } from "./curves.js";
 import { edgesAround, heatMap } from "./heat-map.js";
 import { forSet, ofSet } from "./joint.js";
+import { line } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, DASHES, type Drawing, label, type Sketch } from "./svg.js";
 import { thinned } from "./thin.js";
@@ -24,10 +24,10 @@ export function multiscaleSketches(fit: MultiscaleFit, setting: Setting): Sketch
     const own = forSet(name, setting);
     const verdict =
       bands &&
-      `A constant ${bands.hasCycle ? "does not fit" : "fits"} inside its simultaneous ${formatPercent(bands.level)} band.`;
+      `A constant ${bands.hasCycle ? "does not fit" : "fits"} inside its simultaneous ${formatLevel(bands.level)} band.`;
     const caption = ["The mean cycle.", verdict ?? false] as const;
     const cycle = sketch("mean", "Mean cycle", () =>
-      bandedLine(grid, mean, bands?.mean.simultaneous, own, caption),
+      bandedLine(grid, { values: mean, ...bands?.mean.simultaneous }, own, { caption }),
     );
     const modes = sketch("modes", "Modes of variation", () =>
       modesOfVariation({ grid, mean }, { eigenvalues, eigenfunctions, explained }, own),
@@ -50,11 +50,11 @@ export function mixedResponseSketches(fit: MixedResponseFit, setting: Setting): 
   const { sets, explained } = fit;
   const perSet = sets.flatMap(({ name, binary, grid, mean, eigenfunctions }, j) => {
     const caption = [
-      `The ${binary ? "probability" : "mean"} at average covariates, with pointwise ${formatPercent(fit.level)} intervals.`,
+      `The ${binary ? "probability" : "mean"} at average covariates, with pointwise ${formatLevel(fit.level)} intervals.`,
     ];
     return ofSet(name, j, [
       sketch("mean", "Mean", () =>
-        bandedLine(grid, mean.estimate, mean, forSet(name, setting), caption),
+        bandedLine(grid, { ...mean, values: mean.estimate }, forSet(name, setting), { caption }),
       ),
       eigenfunctionSketch(grid, eigenfunctions, explained, setting),
     ]);
@@ -91,21 +91,6 @@ function scoreSketches(
     sketch("scree", "Variance explained", () => scree(explained, size)),
     sketch("scores", "Scores", () => scorePlot(scores, explained, ids, size)),
   ];
-}
-
-function bandedLine(
-  grid: Float64Array,
-  values: Float64Array,
-  band: Limits | undefined,
-  { time, value, size, onAxis }: Setting,
-  caption: Drawing["caption"],
-): Drawing {
-  const x = Array.from(onAxis(grid));
-  const area =
-    band &&
-    Plot.areaY(x, { x, y1: band.lower, y2: band.upper, fill: COLOURS[1], fillOpacity: 0.2 });
-  const marks = [area, line(...thinned(onAxis(grid), values), { colour: COLOURS[1] })];
-  return { ...panel({ x: time, y: value, marks }, size), caption };
 }
 
 function periodogram({ sets, period, periodogram }: MultiscaleFit, { size }: Setting): Drawing {
@@ -146,7 +131,7 @@ function correlation(
   const map = { values: estimate, edges, rowEdges, x, y, quantity: "Correlation", limit: 1 };
   const caption = [
     "The posterior mean of the latent curves' correlation.",
-    `Its ${formatPercent(fit.level)} interval excludes zero at ${formatPercent(certain / positive.data.length)} of the points.`,
+    `Its ${formatLevel(fit.level)} interval excludes zero at ${formatPercent(certain / positive.data.length)} of the points.`,
   ];
   return { ...heatMap(map, size.width), caption };
 }

@@ -1,11 +1,11 @@
 // Pictures of raw curves: their values, and their times.
-import * as Plot from "@observablehq/plot";
 import { countLeading, extent, linearGrid, range } from "../data/arrays.js";
 import { type Curves, longestCurve } from "../data/curves.js";
 import type { Matrix } from "../data/matrix.js";
 import { counted } from "../data/text.js";
-import { dots, line, panel } from "./chart.js";
+import { panel } from "./chart.js";
 import { heatMap } from "./heat-map.js";
+import { dots, faintLines, line } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, type Drawing, GREY } from "./svg.js";
 import { spread, thinned, thinningNote } from "./thin.js";
@@ -33,14 +33,13 @@ export function dataWithMean(
     return [Array.from(onAxis(t)), Array.from(y)];
   });
   const [x, y] = [0, 1].map((side) => series.flatMap((each) => each[side]));
-  const z = series.flatMap(([times], i) => times.map(() => i));
   const [raw, smooth] = [
     { text: "Observed", colour: GREY, thickness: 1 },
     { text: "Mean", colour: COLOURS[1], thickness: 3 },
   ];
   const hasFewPoints = x.length <= 10 * series.length;
   const marks = [
-    Plot.line(x, { x, y, z, stroke: GREY, strokeWidth: 0.7, strokeOpacity: 0.45 }),
+    faintLines(series),
     hasFewPoints ? dots(x, y, { fill: GREY, r: 1.6 }) : null,
     line(...thinned(onAxis(grid), mean), smooth),
   ];

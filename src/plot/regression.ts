@@ -1,21 +1,21 @@
 // The plots of cross-covariances and of regressions on curves.
-import * as Plot from "@observablehq/plot";
-import { linearGrid } from "../data/arrays.js";
+import { gather, linearGrid } from "../data/arrays.js";
 import { type JointInput, readJoint } from "../data/joint.js";
 import { type Matrix, takeRows } from "../data/matrix.js";
 import type { ConfidenceBands } from "../numeric/bootstrap.js";
 import type { CrossCovarianceFit } from "../regression/cross-covariance/fit.js";
 import type { FunctionalRegressionFit } from "../regression/functional-regression/fit.js";
 import { type Side, surfaceAt } from "../regression/surface.js";
-import { type Axis, line, panel, zeroLine } from "./chart.js";
+import { type Axis, panel } from "./chart.js";
 import { sketch } from "./curves.js";
-import { BAND, drawPanels, POINTS, rowsOf, typicalRows, USUAL_SUBJECTS } from "./fitted-curves.js";
+import { drawPanels, POINTS, rowsOf, typicalRows, USUAL_SUBJECTS } from "./fitted-curves.js";
 import { edgesAround, heatMap } from "./heat-map.js";
 import { forSet, ofSet, setMeanSketch } from "./joint.js";
+import { band, line, zeroLine } from "./marks.js";
 import { seriesOf } from "./observations.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, type Drawing, label, type Sketch } from "./svg.js";
-import { pick, spread } from "./thin.js";
+import { spread } from "./thin.js";
 
 const SURFACE_POINTS = 61;
 
@@ -96,10 +96,11 @@ function overBothTimes(
     return heatMap({ ...map, x: axisOf(sides[1]), y: axisOf(sides[0]) }, size.width);
   }
   const x = Array.from(onAxis(sides[0].grid as Float64Array));
-  const band = bands
-    ? [Plot.areaY(x, { x, y1: bands.pointwise.lower, y2: bands.pointwise.upper, fill: BAND })]
-    : [];
-  const marks = [...band, zeroLine(), line(x, values.data, { colour: COLOURS[0] })];
+  const marks = [
+    band(x, bands?.pointwise),
+    zeroLine(),
+    line(x, values.data, { colour: COLOURS[0] }),
+  ];
   return panel({ x: axisOf(sides[0]), y: { label: quantity }, marks }, size);
 }
 
@@ -110,7 +111,7 @@ function predictedCurves(
 ): Drawing {
   const { ids, response } = fit;
   const points = spread(grid.length, POINTS);
-  const { scores, curves, bands } = fit.predict(undefined, { times: pick(grid, points) });
+  const { scores, curves, bands } = fit.predict(undefined, { times: gather(grid, points) });
   const rows = setting.subjects
     ? rowsOf(setting.subjects, ids)
     : typicalRows(scores, USUAL_SUBJECTS);
@@ -118,7 +119,7 @@ function predictedCurves(
   const observed = sets.find(({ name }) => name === response.name)?.curves;
   const panels = rows.map((row) => ({
     heading: label(ids[row], 18),
-    reference: pick(response.mean, points),
+    reference: gather(response.mean, points),
     observed: observed?.ids.includes(ids[row])
       ? seriesOf(observed, observed.ids.indexOf(ids[row]))
       : undefined,

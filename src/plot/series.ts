@@ -2,9 +2,10 @@
 import { dot, extent, linearGrid } from "../data/arrays.js";
 import { diagonalOf } from "../data/matrix.js";
 import type { SeriesFit } from "../dependent/series/series-fit.js";
-import { line, panel, zeroLine } from "./chart.js";
+import { panel } from "./chart.js";
 import { curveSketches } from "./curves.js";
 import { forecastCurves } from "./fitted-curves.js";
+import { line, zeroLine } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, type Drawing, GREY, type Sketch } from "./svg.js";
 import { thinned, thinningNote } from "./thin.js";

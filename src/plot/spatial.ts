@@ -1,16 +1,17 @@
 // Dependence in space: the covariogram, and maps.
 import * as Plot from "@observablehq/plot";
-import { descendingOrder, extent, range } from "../data/arrays.js";
+import { descendingOrder, extent, gather, range } from "../data/arrays.js";
 import { columnOf, type NamedMatrix } from "../data/matrix.js";
 import { formatNumber } from "../data/text.js";
 import { type Covariogram, distancesOf } from "../dependent/covariogram.js";
 import type { SpaceFit } from "../dependent/space/space-fit.js";
-import { type Chart, dots, line, multiples, panel, zeroLine } from "./chart.js";
+import { type Chart, multiples, panel } from "./chart.js";
 import { componentName, firstOf } from "./components.js";
 import { curveSketches } from "./curves.js";
+import { dots, line, zeroLine } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, type Drawing, GREY, INK, type Size, type Sketch } from "./svg.js";
-import { pick, spread } from "./thin.js";
+import { spread } from "./thin.js";
 
 const MOST_SERIES = 6;
 const MOST_MAPS = 2;
@@ -47,7 +48,7 @@ function drawCovariogram(covariogram: Covariogram, size: Size): Drawing {
   const { quantity, series, offsets, empirical, fitted } = covariogram;
   const distances = distancesOf(covariogram);
   const order = descendingOrder(distances).reverse();
-  const x = pick(distances, order);
+  const x = gather(distances, order);
   const key = [
     { text: "Empirical", colour: INK, dash: "3 5", thickness: 3 },
     { text: "Fitted", colour: COLOURS[1] },
@@ -58,7 +59,7 @@ function drawCovariogram(covariogram: Covariogram, size: Size): Drawing {
   };
   const charts = series.slice(0, MOST_SERIES).map((heading, k): Chart => {
     const [observed, modelled] = [empirical, fitted].map((values) =>
-      pick(columnOf(values, k), order),
+      gather(columnOf(values, k), order),
     );
     // In the plane one distance has several directions, and so several fitted values.
     const model =
@@ -91,13 +92,15 @@ export function scoreMap(
   size: Size,
 ): Drawing {
   const shown = spread(values.length, MOST_SITES);
-  const [x, y] = [0, coordinates.cols - 1].map((axis) => pick(columnOf(coordinates, axis), shown));
+  const [x, y] = [0, coordinates.cols - 1].map((axis) =>
+    gather(columnOf(coordinates, axis), shown),
+  );
   const [across = "x", up = "y"] = coordinates.columnNames ?? [];
   const note =
     shown.length < values.length &&
     `An even sample of ${shown.length} of the ${values.length} sites is drawn.`;
   if (coordinates.cols === 1) {
-    const marks = [zeroLine(), dots(x, pick(values, shown), { fill: COLOURS[0] })];
+    const marks = [zeroLine(), dots(x, gather(values, shown), { fill: COLOURS[0] })];
     return {
       ...panel({ x: { label: across }, y: { label: quantity }, marks }, size),
       caption: [`${quantity} along the line of sites.`, note],

@@ -32,30 +32,40 @@ export const DASHES = ["none", "7 3", "2 2.5", "9 3 2 3", "4 4", "1 4"] as const
 export const LETTER = 6.8;
 
 let document: Document | undefined;
+/** The markup of the `literal` marks of the plot that is being drawn. */
+let literals: string[] = [];
 
 /** The content of a plot, without its root element. */
 export function render(options: Plot.PlotOptions): string {
   document ??= parseHTML("<html></html>").document;
+  literals = [];
   const root = Plot.plot({ ...options, document, figure: false });
   root.querySelector("style")?.remove();
-  // Text has its angle brackets escaped, so this rounds only coordinates.
-  return root.innerHTML.replace(/<[^>]*>/g, (tag) => tag.replace(/(?<=\.\d\d)\d+(?![\de])/g, ""));
+  // Text has its angle brackets escaped, so this meets only our own tags.
+  return root.innerHTML.replace(/<[^>]*>/g, (tag) =>
+    tag.startsWith("<literal")
+      ? (literals.shift() ?? "")
+      : tag.replace(/(?<=\.\d\d)\d+(?![\de])/g, ""),
+  );
 }
 
-/** A mark of our own paths, for when an element for each datum would be far too many. */
-export function pathsMark(paths: (scales: Plot.ScaleFunctions) => string[][]): Plot.RenderFunction {
-  return (_index, scales, _values, _dimensions, { document }) => {
-    const create = (name: string): SVGElement =>
-      document.createElementNS("http://www.w3.org/2000/svg", name);
-    const group = create("g");
-    group.setAttribute("shape-rendering", "crispEdges");
-    for (const [fill, outline] of paths(scales)) {
-      const path = group.appendChild(create("path"));
-      path.setAttribute("fill", fill);
-      path.setAttribute("d", outline);
-    }
-    return group;
+/** Draws a mark as text, which is many times faster than building an element for each datum. */
+export function literal(
+  markup: (
+    index: ArrayLike<number>,
+    scales: Plot.ScaleFunctions,
+    values: Plot.ChannelValues,
+  ) => string,
+): Plot.RenderFunction {
+  return (index, scales, values, _dimensions, { document }) => {
+    literals.push(markup(index, scales, values));
+    return document.createElementNS("http://www.w3.org/2000/svg", "literal");
   };
+}
+
+/** A coordinate, to a hundredth of a pixel. */
+export function pixel(position: number): number {
+  return Math.round(100 * position) / 100;
 }
 
 export function place(markup: string, x: number, y: number): string {

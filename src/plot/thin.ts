@@ -1,5 +1,5 @@
 // Keeps pictures small, whatever the size of the data.
-import { range } from "../data/arrays.js";
+import { gather, range } from "../data/arrays.js";
 
 /** At most `most` of the indices below `length`, evenly spread, with the first and the last. */
 export function spread(length: number, most: number): number[] {
@@ -26,10 +26,6 @@ export function outline(values: ArrayLike<number>, most: number): number[] {
   return [...kept.add(values.length - 1)];
 }
 
-export function pick(values: ArrayLike<number>, indices: readonly number[]): Float64Array {
-  return Float64Array.from(indices, (i) => values[i]);
-}
-
 /** The most points on any one line. */
 export const LINE_POINTS = 600;
 
@@ -40,7 +36,7 @@ export function thinned(
   most = LINE_POINTS,
 ): [Float64Array, Float64Array] {
   const kept = outline(y, most);
-  return [pick(x, kept), pick(y, kept)];
+  return [gather(x, kept), gather(y, kept)];
 }
 
 /** The caption's sentence about `thinned`, if it dropped anything. */

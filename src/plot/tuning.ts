@@ -1,16 +1,17 @@
 // How the tuning values were chosen, and what others would have given.
 import * as Plot from "@observablehq/plot";
-import { extent, logGrid, range } from "../data/arrays.js";
+import { extent, gather, logGrid, range } from "../data/arrays.js";
 import type { Fit, SearchCurve, Tuned } from "../data/fit.js";
 import { columnOf } from "../data/matrix.js";
 import { formatNumber } from "../data/text.js";
 import type { CondregFit } from "../matrix/condreg/condreg.js";
 import { ceilingAt } from "../matrix/condreg/path.js";
 import type { PenalizedFit } from "../matrix/penalized-fit.js";
-import { type Axis, dots, type KeyEntry, line, panel } from "./chart.js";
+import { type Axis, type KeyEntry, panel } from "./chart.js";
+import { dots, line } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, DASHES, type Drawing, INK, label, type Size, type Sketch } from "./svg.js";
-import { pick, spread, thinned, thinningNote } from "./thin.js";
+import { spread, thinned, thinningNote } from "./thin.js";
 
 const PATH_POINTS = 80;
 const MOST_PATHS = 40;
@@ -97,10 +98,11 @@ function searchCurve(
   const kept = range(scores.length).filter(
     (i) => Number.isFinite(scores[i]) && (scores[i] <= highest || candidates[i] === value),
   );
-  const [x, y] = thinned(pick(candidates, kept), pick(scores, kept));
+  const [x, y] = thinned(gather(candidates, kept), gather(scores, kept));
   const [mark, chosen] = marker(name, value);
-  const criterion =
-    rule.length <= 4 ? `${rule.toUpperCase()} criterion` : sentenceCase(inWords(rule));
+  const criterion = /^(.?cv|reml|[ab]ic.?)$/.test(rule)
+    ? `${rule.toUpperCase()} criterion`
+    : sentenceCase(inWords(rule));
   const chart = {
     x: candidateAxis(name, [...x, value].filter(Number.isFinite)),
     y: { label: criterion, nice: true },

@@ -1,12 +1,13 @@
 // The plots of spatially correlated units within subjects.
 import { range } from "../data/arrays.js";
 import { columnOf, rowOf, rowRange, takeRows } from "../data/matrix.js";
-import { formatPercent } from "../data/text.js";
 import type { SpatialUnitsFit } from "../dependent/nested/fit.js";
 import { RESPONSES } from "../dependent/nested/units.js";
-import { line, panel } from "./chart.js";
+import { formatLevel } from "./banded-line.js";
+import { panel } from "./chart.js";
 import { componentLines, firstOf, scree } from "./components.js";
 import { sketch } from "./curves.js";
+import { line } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { covariogramSketches, scoreMap } from "./spatial.js";
 import { COLOURS, DASHES, type Drawing, label, type Sketch } from "./svg.js";
@@ -78,7 +79,7 @@ function groupMeans(
   return {
     ...panel({ x: time, y: p ? { label: RESPONSES[p] } : value, marks, key }, size),
     caption: [
-      `Each group's mean, between thin lines at its pointwise ${formatPercent(level)} limits.`,
+      `Each group's mean, between thin lines at its pointwise ${formatLevel(level)} limits.`,
       firstOf(key.length, groups.length),
     ],
   };

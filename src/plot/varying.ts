@@ -1,13 +1,12 @@
 // The plots of a varying-coefficient regression.
-import * as Plot from "@observablehq/plot";
 import { descendingOrder, dot, linearGrid, range } from "../data/arrays.js";
 import { columnOf, rowOf, takeRows } from "../data/matrix.js";
 import { formatNumber } from "../data/text.js";
 import type { VaryingCoefficientFit } from "../regression/varying-coefficient/fit.js";
-import { line, multiples, panel, zeroLine } from "./chart.js";
+import { multiples, panel } from "./chart.js";
 import { sketch } from "./curves.js";
-import { BAND } from "./fitted-curves.js";
 import { heatMap } from "./heat-map.js";
+import { band, line, zeroLine } from "./marks.js";
 import type { Setting } from "./setting.js";
 import { COLOURS, DASHES, type Drawing, label, type Sketch } from "./svg.js";
 import { thinned } from "./thin.js";
@@ -42,19 +41,8 @@ function strongest({ names, selected, principal }: VaryingCoefficientFit, most: 
 function coefficientCurves(fit: VaryingCoefficientFit, { time, size, onAxis }: Setting): Drawing {
   const x = onAxis(fit.grid);
   const charts = strongest(fit, MOST_CURVES).map((j) => {
-    const limits = fit.bands?.coefficients[j].pointwise;
-    const band = limits
-      ? [
-          Plot.areaY(Array.from(x), {
-            x: Array.from(x),
-            y1: limits.lower,
-            y2: limits.upper,
-            fill: BAND,
-          }),
-        ]
-      : [];
     const marks = [
-      ...band,
+      band(x, fit.bands?.coefficients[j].pointwise),
       zeroLine(),
       line(...thinned(x, columnOf(fit.coefficients, j)), { colour: COLOURS[0] }),
     ];

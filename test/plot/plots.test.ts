@@ -26,7 +26,7 @@ function expectSound(figures) {
   expect(figures.length).toBeGreaterThan(0);
   for (const { name, svg, caption } of figures) {
     // Observable Plot draws a warning sign on a plot that it had doubts about.
-    expect(svg + caption, name).not.toMatch(/NaN|undefined|Infinity|⚠/);
+    expect(svg + caption, name).not.toMatch(/NaN|undefined|Infinity|⚠|literal/);
     expect(svg, name).toMatch(/^<svg xmlns.*<(path|rect|circle).*<\/svg>$/s);
     expect(svg.length, name).toBeLessThan(300_000);
   }
@@ -59,6 +59,19 @@ describe("which plots apply", () => {
       expectSound(plots((joint?.run ?? method.fit)(data), { data }));
     },
   );
+
+  test("a semiparametric fit has its curves, its variance and its correlation", () => {
+    const figures = plots(covaria.semiparametricCovariance(sparse));
+    const names = figures.map(({ name }) => name);
+    expect(names.slice(0, 3)).toEqual(["effect-intercept", "variance", "correlation"]);
+    expectSound(figures);
+  });
+
+  test("a small multiple has at least two labels along its axis", () => {
+    const root = parse(plot(curveFit, "fitted", { width: 460 }));
+    const axes = [...root.querySelectorAll('[aria-label="x-axis tick label"]')];
+    expect(axes.map((axis) => axis.children.length > 1)).toEqual(Array(6).fill(true));
+  });
 
   test("curves, with and without their data", () => {
     const always = ["mean", "eigenfunctions", "modes", "fitted", "scree", "scores"];
