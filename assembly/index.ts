@@ -10,7 +10,7 @@ export * from "./field/index";
 export * from "./fourier/index";
 export * from "./longitudinal/index";
 export * from "./masked/index";
-export { sumDeviations } from "./moments/mean";
+export * from "./moments/index";
 export * from "./multilevel/index";
 export * from "./optimize/index";
 export * from "./rkhs/index";

@@ -1,4 +1,4 @@
-import { assertShape, type Block } from "./block.js";
+import { assertShape, type Block, type Indices } from "./block.js";
 import { kernels } from "./engine.js";
 import { selectRows, sortWithOrder } from "./entries.js";
 import { requireConvergence } from "./errors.js";
@@ -21,6 +21,51 @@ export function pairSums(x: Block, [u, s]: Monomial, [v, t]: Monomial): Float64A
     );
     return out.toArray();
   });
+}
+
+/** Writes what each sample eigenvalue becomes. The two blocks may be one. */
+export type Shrinker = (eigenvalues: Block, shrunk: Block) => void;
+
+/** CERNN's, for the strength g = λαμ/n and the target μ. */
+export function cernnShrinker(strength: number, target: number): Shrinker {
+  return (d, e) => {
+    assertShape(d.size === e.size, "cernnShrinker");
+    kernels().cernnEigenvalues(d.size, d.address, strength, target, e.address);
+  };
+}
+
+/** Log-ME's. The logarithms stay finite where the eigenvalues would underflow. */
+export function logMeShrinker(lambda: number, target: number, inLogs = false): Shrinker {
+  return (l, e) => {
+    assertShape(l.size === e.size, "logMeShrinker");
+    kernels().logMeEigenvalues(l.size, l.address, lambda, target, inLogs, e.address);
+  };
+}
+
+/** Σᵢ (massᵢ/eᵢ + rows·log eᵢ), where the last entries stand for `nullity` axes together. */
+export function heldOutLoss(e: Block, mass: Block, nullity: number, rows: number): number {
+  assertShape(e.size > 0 && mass.size === e.size, "heldOutLoss");
+  return kernels().heldOutLoss(e.size - 1, nullity, rows, e.address, mass.address);
+}
+
+/** The listed rows and columns of a Gram matrix, less the shift of each entry's row and column. */
+export function gramPart(
+  workspace: Workspace,
+  gram: Block,
+  shift: Block,
+  rows: Indices,
+  columns: Indices,
+): Block {
+  assertShape(gram.rows === gram.cols && shift.size === gram.rows, "gramPart");
+  const part = workspace.matrix(rows.length, columns.length);
+  // biome-ignore format: one operand a line
+  kernels().gramPart(
+    rows.length, rows.address,
+    columns.length, columns.address,
+    gram.address, gram.stride, shift.address,
+    part.address,
+  );
+  return part;
 }
 
 export interface ProjectedSpectrum {

@@ -6,7 +6,7 @@ import { insufficientData, invalidOption } from "../data/errors.js";
 import { given, type Tuned, type Warning } from "../data/fit.js";
 import { type Matrix, takeRows } from "../data/matrix.js";
 import type { OptionSpec, OptionTable } from "../data/options.js";
-import { cernnEigenvalue } from "../matrix/cernn/map.js";
+import { shrinkerAtPenalty } from "../matrix/cernn/map.js";
 import { CovarianceFit } from "../matrix/covariance-fit.js";
 import { mapEigenvalues } from "../matrix/eigenvalue-map.js";
 import type { CovarianceForm } from "../matrix/forms/form.js";
@@ -94,7 +94,7 @@ export function cernnPath(
     return [axes.values, axes.vectors.toMatrix()] as const;
   });
   return (lambda) => {
-    const { values, floor } = mapEigenvalues(spectrum, (d) => cernnEigenvalue(d, n, lambda, 0.5));
+    const { values, floor } = mapEigenvalues(spectrum, shrinkerAtPenalty(lambda, n, 1));
     return { form: new SpectralForm(values, vectors, floor), warnings: [] };
   };
 }

@@ -17,10 +17,10 @@ import { DenseForm } from "./forms/dense.js";
 import { LowRankForm } from "./forms/low-rank.js";
 import {
   estimatePairwise,
+  handleMissing,
   MISSING_REMEDY,
   type MissingOptions,
   missingOptions,
-  type ScreenedRows,
   screenRows,
 } from "./missing.js";
 import { accumulate, weightTotals } from "./moment-state.js";
@@ -69,10 +69,8 @@ export function covariance(
   }
   const input = readMatrix(data, "The matrix");
   // Accumulating finds a missing entry by itself, which saves a pass over the data.
-  const needsScreening = (options.missing ?? "error") !== "error" || input.rows < input.cols;
-  const { matrix, kept, hasGaps, warnings }: ScreenedRows = needsScreening
-    ? screenRows(input, options)
-    : { matrix: input, hasGaps: false, warnings: [] };
+  const screen = input.rows < input.cols ? screenRows : handleMissing;
+  const { matrix, kept, hasGaps, warnings } = screen(input, options);
   const all = options.weights && readWeights(options.weights, input.rows);
   const weights = all && kept ? Float64Array.from(kept, (i) => all[i]) : all;
   if (hasGaps && weights) throw invalidOption('weights cannot be used with missing: "pairwise".');

@@ -1,8 +1,8 @@
 // What the variances alone say about the data.
 import { extent, range } from "../data/arrays.js";
-import { invalidInput } from "../data/errors.js";
+import { type CovariaError, invalidInput } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
-import { columnLabel } from "../data/matrix.js";
+import { columnLabel, firstBadEntry, type NamedMatrix } from "../data/matrix.js";
 import { listed } from "../data/text.js";
 
 /** A variance below this share of the largest counts as nearly constant. */
@@ -40,8 +40,17 @@ export function columnWarnings(
 /** Refuses data whose largest variance, unless it is zero, double precision cannot hold. */
 export function requireRepresentable(largestVariance: number): void {
   if (largestVariance >= 1e-307 && largestVariance <= 1e307) return;
-  const side = largestVariance < 1 ? "small" : "large";
-  throw invalidInput(`The values are too ${side} for their squares to be stored. Rescale them.`);
+  throw outOfRange(largestVariance < 1 ? "small" : "large");
+}
+
+/** Why a pass over the rows gave no finite result. `remedy` is for a missing entry. */
+export function unusableValues(matrix: NamedMatrix, remedy: string): CovariaError {
+  const isOverflow = matrix.data.every(Number.isFinite);
+  return isOverflow ? outOfRange("large") : firstBadEntry(matrix, "the data", remedy);
+}
+
+export function outOfRange(side: "small" | "large"): CovariaError {
+  return invalidInput(`The values are too ${side} for their squares to be stored. Rescale them.`);
 }
 
 /** For an estimate that was shrunk all the way to its target; `choice` is the value behind that. */

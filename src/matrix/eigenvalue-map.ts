@@ -4,7 +4,8 @@ import type { Block } from "../../bindings/block.js";
 import { symmetricEigen } from "../../bindings/eigen.js";
 import { copyInto, orientRows } from "../../bindings/entries.js";
 import { product } from "../../bindings/products.js";
-import { withWorkspace } from "../../bindings/workspace.js";
+import { heldOutLoss, type Shrinker } from "../../bindings/shrink.js";
+import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { sum } from "../data/arrays.js";
 import type { Tuned, Warning } from "../data/fit.js";
 import { formatNumber } from "../data/text.js";
@@ -33,11 +34,8 @@ export interface MappedEigenvalues {
   readonly floor: number;
 }
 
-/** What each eigenvalue of a spectrum becomes, zero included, at one value of the parameter. */
-export type EigenvalueMap = (
-  spectrum: Spectrum,
-  parameter: number,
-) => (eigenvalue: number) => number;
+/** How the eigenvalues of a spectrum change, at each value of the parameter. */
+export type EigenvalueMap = (spectrum: Spectrum) => (parameter: number) => Shrinker;
 
 /** A fold's loss Σᵢ (tᵢ/eᵢ + m·log eᵢ) over all p axes, for m held-out rows, by parameter. */
 export type FoldLoss = (parameter: number) => number;
@@ -53,14 +51,20 @@ export function mappedForm(
   return new SpectralForm(values, axes.vectors.toMatrix(), floor);
 }
 
-/** Applies one function to the positive eigenvalues and to zero. */
-export function mapEigenvalues(
-  values: Float64Array,
-  shrink: (eigenvalue: number) => number,
-): MappedEigenvalues {
-  const mapped = new Float64Array(values.length);
-  for (let i = 0; i < values.length; i++) mapped[i] = shrink(values[i]);
-  return { values: mapped, floor: shrink(0) };
+/** Shrinks the positive eigenvalues, and zero. */
+export function mapEigenvalues(values: Float64Array, shrink: Shrinker): MappedEigenvalues {
+  return withWorkspace((scope) => {
+    const all = withLast(scope, values, 0);
+    shrink(all, all);
+    const shrunk = all.view();
+    return { values: shrunk.slice(0, -1), floor: shrunk[values.length] };
+  });
+}
+
+function withLast(workspace: Workspace, values: Float64Array, last: number): Block {
+  const vector = workspace.vector(values.length + 1);
+  vector.view().fill(last, -1).set(values);
+  return vector;
 }
 
 /** The columns of a basis that are rotated at a time, so that no second copy of it is needed. */
@@ -84,23 +88,13 @@ export function formOfCore(core: Block, basis: Block | undefined, floor: number)
 }
 
 /** The loss of any map, in O(r) for each parameter. */
-export function foldLoss(fold: HeldOutSpectrum, map: EigenvalueMap): FoldLoss {
-  const { p, values, mass, nullMass, heldOutRows } = fold;
-  const nullity = p - values.length;
+function foldLoss(workspace: Workspace, fold: HeldOutSpectrum, map: EigenvalueMap): FoldLoss {
+  const values = withLast(workspace, fold.values, 0);
+  const mass = withLast(workspace, fold.mass, fold.nullMass);
+  const [shrunk, shrinkerAt] = [workspace.vector(values.size), map(fold)];
   return (parameter) => {
-    const shrink = map(fold, parameter);
-    let trace = nullity > 0 ? nullMass / shrink(0) : 0;
-    let logDet = nullity > 0 ? nullity * Math.log(shrink(0)) : 0;
-    // One logarithm serves each run of factors whose product stays well within range.
-    let run = 1;
-    for (let i = 0; i < values.length; i++) {
-      const shrunk = shrink(values[i]);
-      const fits = run * shrunk > 1e-200 && run * shrunk < 1e200;
-      if (!fits) logDet += Math.log(run);
-      run = fits ? run * shrunk : shrunk;
-      trace += mass[i] / shrunk;
-    }
-    return trace + heldOutRows * (logDet + Math.log(run));
+    shrinkerAt(parameter)(values, shrunk);
+    return heldOutLoss(shrunk, mass, fold.p - fold.values.length, fold.heldOutRows);
   };
 }
 
@@ -135,8 +129,10 @@ export function selectPenalty(
   const { candidates } = options;
   const folds = foldSpectra(sample, axes, options);
   const settings = { rule: heldOutRule(sample, folds), refinements: candidates ? 0 : 2 };
-  const lossOf = (fold: HeldOutSpectrum): FoldLoss => foldLoss(fold, map);
-  return selectByHeldOutLoss(sample, folds, lossOf, candidates ?? defaultGrid(), settings);
+  return withWorkspace((workspace) => {
+    const lossOf = (fold: HeldOutSpectrum): FoldLoss => foldLoss(workspace, fold, map);
+    return selectByHeldOutLoss(sample, folds, lossOf, candidates ?? defaultGrid(), settings);
+  });
 }
 
 /** For an estimate at penalty λ. Past the largest default candidate, it would barely change. */

@@ -49,7 +49,7 @@ export const missingOptions: OptionTable<MissingOptions> = {
 export const MISSING_REMEDY =
   'Pass missing: "drop" to use the complete rows, or "pairwise" to use all values.';
 
-export interface ScreenedRows {
+interface ScreenedRows {
   readonly matrix: NamedMatrix;
   /** The positions of the rows that were kept, if any were dropped. */
   readonly kept?: readonly number[];
@@ -58,13 +58,16 @@ export interface ScreenedRows {
   readonly warnings: readonly Warning[];
 }
 
-/** Applies the `missing` option. Infinite entries are refused under all of them. */
-export function screenRows(
+/**
+ * Applies the `missing` option. The default reads no entry: the caller's first pass over the rows
+ * has to refuse one that is not finite, with `unusableValues`.
+ */
+export function handleMissing(
   matrix: NamedMatrix,
   { missing = "error" }: MissingOptions,
 ): ScreenedRows {
-  if (isAllFinite(matrix.data)) return { matrix, hasGaps: false, warnings: [] };
-  if (missing === "error") throw firstBadEntry(matrix, "the data", MISSING_REMEDY);
+  if (missing === "error" || isAllFinite(matrix.data))
+    return { matrix, hasGaps: false, warnings: [] };
   const infinite = matrix.data.findIndex((value) => Math.abs(value) === Infinity);
   if (infinite >= 0)
     throw notFinite(matrix.data[infinite], entryLabel(matrix, infinite, "the data"));
@@ -78,6 +81,13 @@ export function screenRows(
   if (kept.length === matrix.rows) return { matrix, hasGaps, warnings: [] };
   const message = `Used ${kept.length} of ${matrix.rows} rows; the others have missing values.`;
   return { matrix: usable, kept, hasGaps, warnings: [{ code: "ROWS_DROPPED", message }] };
+}
+
+/** `handleMissing`, for a caller that makes no such pass. */
+export function screenRows(matrix: NamedMatrix, options: MissingOptions): ScreenedRows {
+  const screened = handleMissing(matrix, options);
+  if (screened.hasGaps || isAllFinite(screened.matrix.data)) return screened;
+  throw firstBadEntry(matrix, "the data", MISSING_REMEDY);
 }
 
 export function isAllFinite(data: Float64Array): boolean {

@@ -6,9 +6,9 @@ import { addProduct, addScatter, mirrorLower } from "../../bindings/products.js"
 import { requireMemory, type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { sum } from "../data/arrays.js";
 import { invalidInput } from "../data/errors.js";
-import { firstBadEntry, type Matrix, type NamedMatrix, rowOf, rowRange } from "../data/matrix.js";
+import { type Matrix, type NamedMatrix, rowOf, rowRange } from "../data/matrix.js";
 import type { Saved } from "../data/saved.js";
-import { requireRepresentable } from "./diagnostics.js";
+import { outOfRange, unusableValues } from "./diagnostics.js";
 
 export interface WeightTotals {
   readonly count: number;
@@ -65,9 +65,7 @@ export function accumulate(
     for (let first = 0; first < rows; first += batchRows) {
       const end = Math.min(first + batchRows, rows);
       const wasAdded = running.addRows(rowRange(matrix, first, end), weights?.subarray(first, end));
-      if (wasAdded) continue;
-      if (matrix.data.every(Number.isFinite)) requireRepresentable(Infinity);
-      throw firstBadEntry(matrix, "the data", remedy);
+      if (!wasAdded) throw unusableValues(matrix, remedy);
     }
     return added.count > 0 ? { ...start, ...totals, ...running.finish() } : before;
   });
@@ -169,7 +167,7 @@ class RunningSums {
   }
 
   finish(): Pick<MomentState, "offset" | "spread"> {
-    if (Number.isNaN(largestEntry(mirrorLower(this.spread)))) requireRepresentable(Infinity);
+    if (Number.isNaN(largestEntry(mirrorLower(this.spread)))) throw outOfRange("large");
     return { offset: this.offset.toArray(), spread: this.spread.toMatrix() };
   }
 

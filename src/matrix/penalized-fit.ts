@@ -1,8 +1,10 @@
+import type { Shrinker } from "../../bindings/shrink.js";
 import { invalidOption } from "../data/errors.js";
 import type { Matrix } from "../data/matrix.js";
 import { checkValue } from "../data/options.js";
 import type { Saved } from "../data/saved.js";
 import { CovarianceFit, type CovarianceParts, readCovarianceParts } from "./covariance-fit.js";
+import { mapEigenvalues } from "./eigenvalue-map.js";
 
 export interface PenalizedParts extends CovarianceParts {
   readonly sampleEigenvalues: Float64Array;
@@ -38,13 +40,13 @@ export abstract class PenalizedFit extends CovarianceFit {
     const { p, sampleEigenvalues } = this;
     const data = new Float64Array(list.length * p);
     for (let k = 0; k < list.length; k++) {
-      const shrink = this.shrinkerAt(list[k]);
-      data.fill(shrink(0), k * p, (k + 1) * p).set(sampleEigenvalues.map(shrink), k * p);
+      const { values, floor } = mapEigenvalues(sampleEigenvalues, this.shrinkerAt(list[k]));
+      data.fill(floor, k * p, (k + 1) * p).set(values, k * p);
     }
     return { rows: list.length, cols: p, data };
   }
 
-  protected abstract shrinkerAt(lambda: number): (eigenvalue: number) => number;
+  protected abstract shrinkerAt(lambda: number): Shrinker;
 
   protected override state(): object {
     return { ...super.state(), sampleEigenvalues: this.sampleEigenvalues, target: this.target };

@@ -55,7 +55,7 @@ export function startAxesOfRows(
   x: Block,
   factor: number,
 ): Later<PrincipalAxes> {
-  if (x.rows > x.cols) {
+  if (x.rows >= x.cols) {
     return startAxesOfMatrix(workspace, symmetricProduct(workspace, x.T, x, factor));
   }
   const gram = startAxesOfMatrix(workspace, symmetricProduct(workspace, x, x.T));

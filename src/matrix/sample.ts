@@ -2,16 +2,9 @@
 // and scaled to a size of about 1, and put the estimate back on the data's scale.
 import type { Block } from "../../bindings/block.js";
 import { symmetricEigen } from "../../bindings/eigen.js";
-import {
-  addToRows,
-  centreColumns,
-  columnDots,
-  copy,
-  normalize,
-  scale,
-  scaleColumns,
-} from "../../bindings/entries.js";
-import { symmetricProduct } from "../../bindings/products.js";
+import { addToRows, copy, normalize, scale, scaleColumns } from "../../bindings/entries.js";
+import { prepareRows } from "../../bindings/moments.js";
+import { addScatter, mirrorLower } from "../../bindings/products.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { extent, isRecord, range } from "../data/arrays.js";
 import { insufficientData, invalidInput, invalidOption } from "../data/errors.js";
@@ -28,16 +21,17 @@ import { formatNumber, show } from "../data/text.js";
 import { type FoldOptions, makeFolds } from "../numeric/folds.js";
 import { uploadSymmetric } from "../numeric/symmetric.js";
 import type { CovarianceParts } from "./covariance-fit.js";
-import { columnWarnings, requireRepresentable } from "./diagnostics.js";
+import { columnWarnings, outOfRange, requireRepresentable, unusableValues } from "./diagnostics.js";
 import type { CovarianceForm } from "./forms/form.js";
 import { ScaledForm } from "./forms/scaled.js";
 import {
   completedRows,
   estimatePairwise,
+  handleMissing,
+  MISSING_REMEDY,
   type MissingOptions,
   missingOptions,
   reciprocals,
-  screenRows,
   toCorrelation,
 } from "./missing.js";
 import { Moments } from "./moments.js";
@@ -115,8 +109,7 @@ export function estimateFromSample<Result extends Estimate>(
     const loaded = summary
       ? loadSummary(workspace, summary, options)
       : loadRows(workspace, readMatrix(data as MatrixInput, "The matrix"), options);
-    const { n, mean, unit, columnNames, source } = loaded;
-    const variances = variancesOf(loaded);
+    const { n, mean, unit, variances, columnNames, source } = loaded;
     const [, largest] = extent(variances);
     if (largest === 0)
       throw insufficientData("Every column is constant, so the covariance is zero.");
@@ -167,8 +160,11 @@ export function sampleCovariance(workspace: Workspace, { n, p, source }: Sample)
   const remedy =
     "The estimators that only change eigenvalues, such as condreg, need no such matrix.";
   requireMemory(p * p, `A ${p} × ${p} covariance`, remedy);
-  if ("rows" in source) return symmetricProduct(workspace, source.rows.T, source.rows, 1 / n);
-  return copy(workspace, source.covariance);
+  if ("covariance" in source) return copy(workspace, source.covariance);
+  // A scatter packs the rows once, where a product would pack them twice.
+  const s = workspace.zeros(p, p);
+  addScatter(s, source.rows, workspace.zeros(1, p), 1 / n);
+  return mirrorLower(s);
 }
 
 export function sampleAxes(workspace: Workspace, { n, p, source }: Sample): PrincipalAxes {
@@ -195,16 +191,9 @@ export function lexicographicOrder(rows: Block): number[] {
   });
 }
 
-interface Loaded extends Pick<Sample, "n" | "unit" | "columnNames" | "source"> {
+interface Loaded extends Pick<Sample, "n" | "unit" | "variances" | "columnNames" | "source"> {
   readonly mean: Float64Array;
   readonly warnings: readonly Warning[];
-}
-
-function variancesOf({ n, source }: Loaded): Float64Array {
-  if ("covariance" in source) return source.covariance.diagonal().toArray();
-  const squares = columnDots(source.rows);
-  for (let j = 0; j < squares.length; j++) squares[j] /= n;
-  return squares;
 }
 
 /** The complete, centred rows, divided by their unit. */
@@ -214,7 +203,7 @@ export function loadRows(
   options: SampleOptions,
 ): Loaded & { readonly source: { readonly rows: Block } } {
   const { center = true } = options;
-  const { matrix, hasGaps, warnings } = screenRows(input, options);
+  const { matrix, hasGaps, warnings } = handleMissing(input, options);
   const { rows: n, cols: p, columnNames } = matrix;
   if (center && n < 2)
     throw insufficientData("A covariance needs at least 2 rows, and there is 1.");
@@ -228,11 +217,15 @@ export function loadRows(
     ? estimatePairwise(workspace, matrix, { center, ddof: 0, maxRank: n - +center })
     : undefined;
   const rows = pairwise ? completedRows(workspace, pairwise) : workspace.matrixFrom(matrix);
-  const mean = pairwise?.mean ?? (center ? centreColumns(rows) : new Float64Array(p));
+  const prepared = prepareRows(rows, center && !pairwise);
+  if (!prepared) throw pairwise ? outOfRange("large") : unusableValues(matrix, MISSING_REMEDY);
+  const { mean, unit, squares } = prepared;
+  for (let j = 0; j < p; j++) squares[j] /= n;
   return {
     n,
-    mean,
-    unit: normalize(rows),
+    mean: pairwise?.mean ?? mean,
+    unit,
+    variances: squares,
     columnNames,
     source: { rows },
     warnings: pairwise ? [...warnings, pairwise.warning] : warnings,
@@ -272,7 +265,8 @@ function loadSummary(
     const lowest = formatNumber(values[p - 1] * unit * unit);
     throw invalidInput(`The covariance is not positive semidefinite: it has eigenvalue ${lowest}.`);
   }
-  return { n, mean, unit, columnNames: matrix.columnNames, source: { covariance }, warnings: [] };
+  const [variances, { columnNames }] = [covariance.diagonal().toArray(), matrix];
+  return { n, mean, unit, variances, columnNames, source: { covariance }, warnings: [] };
 }
 
 function toWorkingUnits(

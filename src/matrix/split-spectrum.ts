@@ -4,18 +4,16 @@ import type { Block } from "../../bindings/block.js";
 import { startEigen } from "../../bindings/eigen.js";
 import {
   addToRows,
-  centreColumns,
   columnDots,
   copy,
-  selectColumns,
+  innerProduct,
   selectRows,
   sumDeviations,
-  transposed,
 } from "../../bindings/entries.js";
 import type { Later } from "../../bindings/parallel.js";
 import { addProduct, product } from "../../bindings/products.js";
-import { type ProjectedSpectrum, startProjection } from "../../bindings/shrink.js";
-import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
+import { gramPart, type ProjectedSpectrum, startProjection } from "../../bindings/shrink.js";
+import type { Workspace } from "../../bindings/workspace.js";
 import { sum } from "../data/arrays.js";
 import { complement } from "../numeric/folds.js";
 import { numericalRank } from "./principal-axes.js";
@@ -66,29 +64,34 @@ export function splitByGram(
 ): Later<SplitSpectrum> {
   const training = complement(gram.rows, fold);
   const n = training.length;
-  const order = [...training, ...fold];
-  let sorted = selectColumns(workspace, selectRows(workspace, gram, order), order);
-  if (isCentred) sorted = centreOnFirst(transposed(workspace, centreOnFirst(sorted, n)), n);
-  const [first, second] = [sorted.rowRange(0, n), sorted.rowRange(n, gram.rows)];
+  const shift = isCentred
+    ? centringShift(workspace, gram, training)
+    : workspace.zeros(1, gram.rows);
+  const [first, second] = [workspace.indicesFrom(training), workspace.indicesFrom(fold)];
+  const whole = sum(gramPart(workspace, gram, shift, second, second).diagonal().toArray());
   const projected = project(
     workspace,
-    copy(workspace, first.columnRange(0, n)),
-    copy(workspace, second.columnRange(0, n)),
+    gramPart(workspace, gram, shift, first, first),
+    gramPart(workspace, gram, shift, second, first),
   );
   return () => {
     const { values, mass: products } = projected();
     const rank = Math.min(numericalRank(values, largest), n - +isCentred);
     const mass = products.slice(0, rank).map((square, i) => square / values[i]);
-    const whole = sum(second.columnRange(n, gram.rows).diagonal().toArray());
     return { values: values.slice(0, rank), mass, nullMass: Math.max(0, whole - sum(mass)) };
   };
 }
 
-/** Subtracts the mean of the first n rows from every row. */
-function centreOnFirst(rows: Block, n: number): Block {
-  const mean = centreColumns(rows.rowRange(0, n));
-  withWorkspace((scope) => addToRows(rows.rowRange(n, rows.rows), scope.vectorFrom(mean), -1));
-  return rows;
+/** For the training mean m, (xᵢ − m)·(xⱼ − m) = Gᵢⱼ − sᵢ − sⱼ with sᵢ = xᵢ·m − m·m/2. */
+function centringShift(workspace: Workspace, gram: Block, training: readonly number[]): Block {
+  const weights = workspace.zeros(1, gram.rows);
+  const shares = weights.view();
+  for (const row of training) shares[row] = 1 / training.length;
+  const shift = product(workspace, weights, gram);
+  const half = innerProduct(shift, weights) / 2;
+  const entries = shift.view();
+  for (let i = 0; i < entries.length; i++) entries[i] -= half;
+  return shift;
 }
 
 function project(workspace: Workspace, matrix: Block, rows: Block): Later<ProjectedSpectrum> {

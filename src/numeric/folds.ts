@@ -54,8 +54,9 @@ export function makeFolds(
 
 /** The units that a fold trains on, ascending. */
 export function complement(units: number, heldOut: readonly number[]): number[] {
-  const isHeldOut = new Set(heldOut);
-  return range(units).filter((unit) => !isHeldOut.has(unit));
+  const isHeldOut = new Uint8Array(units);
+  for (const unit of heldOut) isHeldOut[unit] = 1;
+  return range(units).filter((unit) => !isHeldOut[unit]);
 }
 
 /** Folds of whole subjects. Shuffled ones depend on neither the ids nor the order of the rows. */

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { cernn, condreg, load, Moments, toRows } from "../../src/index.js";
-import { cernnEigenvalue } from "../../src/matrix/cernn/map.js";
+import { shrinkerAtPenalty, targetOf } from "../../src/matrix/cernn/map.js";
+import { mapEigenvalues } from "../../src/matrix/eigenvalue-map.js";
 import { makeFolds } from "../../src/numeric/folds.js";
 import { warningCodes } from "../catalog/suite.js";
 import { diag, eye, fixture, matmul, plus, scaled, scatter, trace } from "../support/dense.js";
@@ -10,6 +11,9 @@ import { anySize, refittedLoss, unevenRows } from "../support/spectra.js";
 const peer = fixture("cernn");
 const anyLambda = fc.double({ min: 1e-3, max: 1e4, noNaN: true });
 const anyAlpha = fc.double({ min: 0.01, max: 0.99, noNaN: true });
+
+const cernnEigenvalue = (d, n, lambda, alpha) =>
+  mapEigenvalues(Float64Array.of(d), shrinkerAtPenalty(lambda, n, targetOf(alpha))).values[0];
 
 describe("the estimate", () => {
   test("solves λα·Σ² + n·Σ = n·S + λ(1 − α)·I, also when p > n", () => {

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { logMeShrinker } from "../../bindings/shrink.js";
 import { eigh, logMe, toRows } from "../../src/index.js";
-import { logEigenvalueMap } from "../../src/matrix/log-me/map.js";
+import { mapEigenvalues } from "../../src/matrix/eigenvalue-map.js";
 import { makeFolds } from "../../src/numeric/folds.js";
 import { warningCodes } from "../catalog/suite.js";
 import {
@@ -81,7 +82,8 @@ test("finds the scalar root over the whole range", () => {
   for (let logLambda = -30; logLambda <= 10; logLambda += 0.7) {
     for (let logSample = -60; logSample <= 60; logSample += 0.9) {
       const lambda = Math.exp(logLambda);
-      const a = logEigenvalueMap(lambda)(logSample);
+      const sample = Float64Array.of(Math.exp(logSample));
+      const [a] = mapEigenvalues(sample, logMeShrinker(lambda, 1, true)).values;
       const pull = Math.exp(logSample - a);
       const newtonStep = (1 - pull + lambda * a) / (pull + lambda);
       expect(Math.abs(newtonStep)).toBeLessThan(1e-13 * (1 + Math.abs(a)));

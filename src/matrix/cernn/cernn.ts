@@ -1,3 +1,4 @@
+import { cernnShrinker, type Shrinker } from "../../../bindings/shrink.js";
 import { logGrid, sum } from "../../data/arrays.js";
 import { invalidInput, invalidOption } from "../../data/errors.js";
 import { given, type Tuned } from "../../data/fit.js";
@@ -20,7 +21,7 @@ import {
   sampleAxes,
   sampleOptions,
 } from "../sample.js";
-import { lambdaPerStrength, shrinkByStrength, targetOf } from "./map.js";
+import { lambdaPerStrength, shrinkerAtPenalty, targetOf } from "./map.js";
 
 export interface CernnOptions extends SampleOptions, HeldOutOptions {
   /** The penalty λ, which depends on the data's units. Default: by cross-validation. */
@@ -77,15 +78,15 @@ export function cernn(data: SampleInput, options: CernnOptions = {}): CernnFit {
     const target = targetFor(spectrum) * square;
     // 3. λ, by held-out likelihood. Every fold gets the strength that λ has on the whole sample.
     const perStrength = lambdaPerStrength(sample.n, target);
-    const map: EigenvalueMap = (fitted, penalty) => {
-      const [strength, mode] = [penalty / perStrength, targetFor(fitted)];
-      return (d) => shrinkByStrength(d, strength, mode);
+    const map: EigenvalueMap = (fitted) => {
+      const mode = targetFor(fitted);
+      return (penalty) => cernnShrinker(penalty / perStrength, mode);
     };
     const grid = (): Float64Array => lambdaGrid(spectrum, target / square, perStrength);
     const lambda =
       givenLambda(options, perStrength) ?? selectPenalty(sample, axes, map, grid, options);
     // 4. Shrink.
-    const form = mappedForm(axes, mapEigenvalues(axes.values, map(spectrum, lambda.value)));
+    const form = mappedForm(axes, mapEigenvalues(axes.values, map(spectrum)(lambda.value)));
     return {
       form,
       tuning: {
@@ -130,8 +131,7 @@ export class CernnFit extends PenalizedFit {
     return new CernnFit(readPenalizedParts(saved));
   }
 
-  protected shrinkerAt(lambda: number): (eigenvalue: number) => number {
-    const strength = lambda / lambdaPerStrength(this.n, this.target);
-    return (d) => shrinkByStrength(d, strength, this.target);
+  protected shrinkerAt(lambda: number): Shrinker {
+    return shrinkerAtPenalty(lambda, this.n, this.target);
   }
 }

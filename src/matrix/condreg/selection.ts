@@ -48,7 +48,7 @@ function largestUsefulKappa({ p, values, nullMass, heldOutRows }: HeldOutSpectru
 }
 
 /** A fold's loss in O(log p) for each κ, from running sums over the clipped and the free axes. */
-export function clippedLoss(fold: HeldOutSpectrum): FoldLoss {
+function clippedLoss(fold: HeldOutSpectrum): FoldLoss {
   const { p, values, mass, nullMass, heldOutRows } = fold;
   const path = forwardPath(values, p);
   const [massAbove, massBelow] = [prefixSums(mass), suffixSums(mass)];

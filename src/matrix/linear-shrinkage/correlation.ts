@@ -13,7 +13,7 @@ import { addProduct, mirrorLower, product, symmetricProduct } from "../../../bin
 import { pairSums } from "../../../bindings/shrink.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { extent, sum } from "../../data/arrays.js";
-import { formOfCore, mapEigenvalues, mappedForm } from "../eigenvalue-map.js";
+import { formOfCore, mappedForm } from "../eigenvalue-map.js";
 import { DenseForm } from "../forms/dense.js";
 import type { CovarianceForm } from "../forms/form.js";
 import { ScaledForm } from "../forms/scaled.js";
@@ -99,10 +99,7 @@ export function shrinkCorrelations(
   const kept = { ...axes, values: axes.values.map((l) => (1 - s) * l) };
   const inner =
     s * rho === 0
-      ? mappedForm(
-          kept,
-          mapEigenvalues(kept.values, (l) => l + floor),
-        )
+      ? mappedForm(kept, { values: kept.values.map((l) => l + floor), floor })
       : withRankOne(workspace, kept, ones, s * rho, floor);
   return new ScaledForm(inner, deviations);
 }

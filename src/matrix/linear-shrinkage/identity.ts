@@ -4,7 +4,7 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import type { Tuned } from "../../data/fit.js";
 import { saturationWarning, singularWarnings } from "../diagnostics.js";
-import { mapEigenvalues, mappedForm } from "../eigenvalue-map.js";
+import { mappedForm } from "../eigenvalue-map.js";
 import { DenseForm } from "../forms/dense.js";
 import type { CovarianceForm } from "../forms/form.js";
 import { type Estimate, type Sample, sampleAxes, sampleCovariance } from "../sample.js";
@@ -40,8 +40,8 @@ export function shrinkToIdentity(
     const inNullSpace = (p - axes.values.length) * mean ** 2;
     const shrinkage = choose(inNullSpace + sum(axes.values.map((l) => (l - mean) ** 2)));
     const s = shrinkage.value;
-    const mapped = mapEigenvalues(axes.values, (l) => (1 - s) * l + s * mean);
-    return linearEstimate(mappedForm(axes, mapped), shrinkage);
+    const values = axes.values.map((l) => (1 - s) * l + s * mean);
+    return linearEstimate(mappedForm(axes, { values, floor: s * mean }), shrinkage);
   }
   const matrix = sampleCovariance(workspace, sample);
   const shrinkage = choose(norm(addToDiagonal(matrix, -mean)) ** 2);

@@ -1,3 +1,4 @@
+import { logMeShrinker, type Shrinker } from "../../../bindings/shrink.js";
 import { logGrid, sum } from "../../data/arrays.js";
 import { given } from "../../data/fit.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
@@ -22,7 +23,6 @@ import {
   sampleAxes,
   sampleOptions,
 } from "../sample.js";
-import { logEigenvalueMap } from "./map.js";
 
 export interface LogMeOptions extends SampleOptions, HeldOutOptions {
   /** The penalty λ. Default: by cross-validation. */
@@ -52,7 +52,8 @@ export const logMeOptions: OptionTable<LogMeOptions> = {
 
 /**
  * The covariance Σ = eᴬ that minimises tr A + tr(e⁻ᴬS) + (λ/2)·tr A² (Deng and Tsui, 2013). It
- * keeps the eigenvectors of S = XᵀX/n, and restrains both ends of the spectrum.
+ * restrains both ends of the spectrum. By von Neumann's trace inequality the minimum keeps the
+ * eigenvectors of S = XᵀX/n, so the paper's iteration is not needed.
  *
  * @param data n × p, one observation a row; or its moments, with `lambda` or `validation` given.
  * @example
@@ -70,13 +71,16 @@ export function logMe(data: SampleInput, options: LogMeOptions = {}): LogMeFit {
     // 2. The target: the mean eigenvalue of whichever rows are being fitted, or 1.
     const square = sample.unit ** 2;
     const targetFor = ({ values, p }: Spectrum): number => (rescale ? sum(values) / p : 1 / square);
-    const map: EigenvalueMap = (fitted, penalty) => shrinker(penalty, targetFor(fitted));
+    const map: EigenvalueMap = (fitted) => {
+      const target = targetFor(fitted);
+      return (penalty) => logMeShrinker(penalty, target);
+    };
     // 3. λ, by held-out likelihood.
     const lambda = options.lambda
       ? given(options.lambda)
       : selectPenalty(sample, axes, map, () => logGrid(1e-6, 1e6, 37), options);
     // 4. Solve d·(1 + λ·log d) = l for each eigenvalue.
-    const form = mappedForm(axes, mapEigenvalues(axes.values, map(spectrum, lambda.value)));
+    const form = mappedForm(axes, mapEigenvalues(axes.values, map(spectrum)(lambda.value)));
     return {
       form,
       tuning: { lambda },
@@ -88,23 +92,14 @@ export function logMe(data: SampleInput, options: LogMeOptions = {}): LogMeFit {
   return new LogMeFit(parts);
 }
 
-function logShrinker(lambda: number, target: number): (eigenvalue: number) => number {
-  const [shift, map] = [Math.log(target), logEigenvalueMap(lambda)];
-  return (l) => shift + map(Math.log(l) - shift);
-}
-
-function shrinker(lambda: number, target: number): (eigenvalue: number) => number {
-  const logOf = logShrinker(lambda, target);
-  return (l) => Math.exp(logOf(l));
-}
-
 export class LogMeFit extends PenalizedFit {
   /** log Σ, p × p. It is finite even where a small λ makes Σ's lowest eigenvalue underflow. */
   get logarithm(): Matrix {
     return this.cached("logarithm", () => {
       const form = CovarianceFit.formOf(this);
       if (form instanceof SpectralForm) {
-        const logs = mapEigenvalues(this.sampleEigenvalues, logShrinker(this.lambda, this.target));
+        const toLogs = logMeShrinker(this.lambda, this.target, true);
+        const logs = mapEigenvalues(this.sampleEigenvalues, toLogs);
         return new SpectralForm(logs.values, form.vectors, logs.floor).dense();
       }
       // Restoring the variances of standardised data has changed the eigenvectors.
@@ -119,7 +114,7 @@ export class LogMeFit extends PenalizedFit {
     return new LogMeFit(readPenalizedParts(saved));
   }
 
-  protected shrinkerAt(lambda: number): (eigenvalue: number) => number {
-    return shrinker(lambda, this.target);
+  protected shrinkerAt(lambda: number): Shrinker {
+    return logMeShrinker(lambda, this.target);
   }
 }

@@ -1,4 +1,4 @@
-import { columnDots, selectColumns } from "../../../bindings/entries.js";
+import { selectColumns } from "../../../bindings/entries.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { isList, range, sum } from "../../data/arrays.js";
 import { CovariaError, insufficientData, invalidOption } from "../../data/errors.js";
@@ -111,20 +111,19 @@ function requestedCandidates(options: EstimateCovarianceOptions): Candidate[] {
 
 function prepareTrial(matrix: NamedMatrix, options: EstimateCovarianceOptions): Trial {
   return withWorkspace((workspace) => {
-    const { n, unit, columnNames, source } = loadRows(workspace, matrix, options);
+    const { n, unit, variances, columnNames, source } = loadRows(workspace, matrix, options);
     if (n < 4) {
       throw insufficientData(`Comparing estimators needs 4 rows, and there are ${n}. Use oas.`);
     }
-    const squares = columnDots(source.rows);
-    const varying = range(squares.length).filter((j) => squares[j] > 0);
+    const varying = range(variances.length).filter((j) => variances[j] > 0);
     if (varying.length === 0) throw insufficientData("Every column is constant.");
-    const isWhole = varying.length === squares.length;
+    const isWhole = varying.length === variances.length;
     const rows = isWhole ? source.rows : selectColumns(workspace, source.rows, varying);
     return {
       rows: { ...rows.toMatrix(), columnNames: varying.map((j) => columnNames?.[j] ?? `${j}`) },
       folds: foldsOfRows(rows, { ...options, folds: options.folds ?? Math.min(FOLDS, n) }),
       offset: rows.cols * (Math.log(2 * Math.PI) / 2 + Math.log(unit)),
-      warnings: columnWarnings(squares, columnNames, options.standardize),
+      warnings: columnWarnings(variances, columnNames, options.standardize),
     };
   });
 }

@@ -1,0 +1,2 @@
+export { sumDeviations } from "./mean";
+export { scaleAndSquare, subtractMean } from "./prepare";
