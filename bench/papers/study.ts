@@ -24,9 +24,16 @@ export function average(values: readonly number[]): { ours: number; error: numbe
   return { ours, error: Math.sqrt(squares / (values.length - 1) / values.length) };
 }
 
-/** The median, with its standard error as for a normal sample. */
+/**
+ * The median, with a standard error that assumes no distribution: the
+ * order statistics z·√n/2 ranks to either side span about 2z standard errors.
+ */
 export function median(values: readonly number[]): { ours: number; error: number } {
   const sorted = values.toSorted((a, b) => a - b);
-  const ours = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-  return { ours, error: Math.sqrt(Math.PI / 2) * average(values).error };
+  const n = sorted.length;
+  const ours = (sorted[(n - 1) >> 1] + sorted[n >> 1]) / 2;
+  const low = Math.max(0, Math.round((n - 1 - 1.96 * Math.sqrt(n)) / 2));
+  const high = n - 1 - low;
+  const z = (high - low) / Math.sqrt(n);
+  return { ours, error: (sorted[high] - sorted[low]) / (2 * z) };
 }
