@@ -5,7 +5,7 @@ import { extent, logGrid } from "../data/arrays.js";
 import { insufficientData, invalidOption } from "../data/errors.js";
 import { given, type Tuned, type Warning } from "../data/fit.js";
 import { type Matrix, takeRows } from "../data/matrix.js";
-import type { OptionSpec, OptionTable } from "../data/options.js";
+import type { OptionSpec, OptionTable, Rule } from "../data/options.js";
 import { shrinkerAtPenalty } from "../matrix/cernn/map.js";
 import { CovarianceFit } from "../matrix/covariance-fit.js";
 import { mapEigenvalues } from "../matrix/eigenvalue-map.js";
@@ -17,31 +17,37 @@ import { complement, type FoldOptions } from "../numeric/folds.js";
 import { boundaryWarnings, searchGrid } from "../numeric/search.js";
 import { type Estimator, estimatorOption, runEstimator } from "./estimator.js";
 
-/** One value, or a list from which to choose. */
-export type Candidates = number | ArrayLike<number>;
-
 export interface ShrinkageOptions {
   /** An estimator that tunes itself. It gets standardised rows, and should divide by n. */
   estimator?: Estimator;
   /** Or one whose `lambda` is tuned for the job at hand. Default: CERNN. */
-  family?: (rows: Matrix, lambda: number) => CovarianceFit;
+  estimatorAt?: (rows: Matrix, lambda: number) => CovarianceFit;
 }
 
 export const shrinkageOptions: OptionTable<ShrinkageOptions> = {
   estimator: estimatorOption,
-  family: {
+  estimatorAt: {
     accepts: [{ type: "custom", expected: "a function from rows and lambda to a CovarianceFit" }],
     help: "an estimator whose lambda is to be tuned",
   },
 };
 
-export const candidatesOption: OptionSpec = {
-  accepts: [
-    { type: "number", min: 0 },
-    { type: "numbers", min: 0 },
-  ],
-  help: "a penalty, or a list from which to choose",
+export const penaltyOption: OptionSpec = {
+  accepts: [{ type: "number", min: 0 }],
+  help: "a penalty (default: the best candidate)",
 };
+
+/** The option `candidates`, with a list for each of two penalties. */
+export function candidatesOption(first: string, second: string): OptionSpec {
+  const list: Rule[] = [{ type: "numbers", min: 0 }];
+  return {
+    accepts: [{ type: "fields", of: { [first]: list, [second]: list } }],
+    help: "values to try",
+  };
+}
+
+/** A penalty that is given, or a list from which to choose. */
+export type Candidates = number | ArrayLike<number>;
 
 export interface Shrunk {
   readonly form: CovarianceForm;
@@ -62,21 +68,23 @@ export function shrinkageOf(
   n: number,
   name: string,
   lambda: Candidates | undefined,
-  { estimator, family }: ShrinkageOptions,
+  { estimator, estimatorAt }: ShrinkageOptions,
 ): Shrinkage {
-  if (estimator && (family || lambda !== undefined)) {
-    throw invalidOption(`estimator tunes itself. To tune ${name} here, pass family in its place.`);
+  if (estimator && (estimatorAt || lambda !== undefined)) {
+    throw invalidOption(
+      `estimator tunes itself. To tune ${name} here, pass estimatorAt in its place.`,
+    );
   }
-  if (family && lambda === undefined)
-    throw invalidOption(`family needs ${name}: the values to try.`);
+  if (estimatorAt && lambda === undefined)
+    throw invalidOption(`estimatorAt needs ${name}, or its candidates.`);
   // CERNN's strengths λ/2n, from almost none to almost complete.
   const lambdas = descending(estimator ? 0 : (lambda ?? logGrid(2e-5 * n, 2e2 * n, 15)));
-  if (!estimator && !family) return { lambdas, along: (rows) => cernnPath(rows, n) };
+  if (!estimator && !estimatorAt) return { lambdas, along: (rows) => cernnPath(rows, n) };
   return {
     lambdas,
     along: (rows) => (value) => {
-      const fit = family
-        ? runEstimator(rows.cols, family, rows.toMatrix(), value)
+      const fit = estimatorAt
+        ? runEstimator(rows.cols, estimatorAt, rows.toMatrix(), value)
         : runEstimator(rows.cols, estimator as Estimator, rows.toMatrix());
       return { form: CovarianceFit.formOf(fit), warnings: fit.warnings };
     },

@@ -1,5 +1,5 @@
 // Proximal operators: prox(x) minimises penalty(z) + ‖z − x‖²/2. A map on numbers can act on a
-// matrix's entries or eigenvalues. Rows and singular values are thresholded by kernels, which
+// matrix's eigenvalues. Rows and singular values are thresholded by kernels, which
 // solvers in assembly/ call too.
 import type { Block } from "../../bindings/block.js";
 import { symmetricEigen } from "../../bindings/eigen.js";
@@ -26,19 +26,9 @@ export function softThreshold(level: number): ProximalMap {
   return (x) => Math.sign(x) * Math.max(Math.abs(x) - level, 0);
 }
 
-/** For the penalty level·x². */
-export function ridgeShrink(level: number): ProximalMap {
-  return (x) => x / (1 + 2 * level);
-}
-
 /** For the penalty of `map`, or none, under the constraint x ≥ 0. */
 export function nonNegative(map: ProximalMap = (x) => x): ProximalMap {
   return (x) => Math.max(map(x), 0);
-}
-
-/** In place. With `softThreshold`, the step of the lasso. */
-export function shrinkEntries(a: Block, map: ProximalMap): Block {
-  return a.set(a.view().map(map));
 }
 
 /** In place, for a symmetric A. With `nonNegative()`, the nearest positive semidefinite matrix. */

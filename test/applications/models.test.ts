@@ -39,12 +39,12 @@ describe.each([
   ],
   [
     "covarianceRidge",
-    (data, options) => covarianceRidge(data, y, { lambda: [1, 2], ...options }),
+    (data, options) => covarianceRidge(data, y, { candidates: { lambda: [1, 2] }, ...options }),
     predictions,
   ],
   [
     "covarianceLasso",
-    (data, options) => covarianceLasso(data, y, { lambda: [1, 2], ...options }),
+    (data, options) => covarianceLasso(data, y, { candidates: { lambda: [1, 2] }, ...options }),
     predictions,
   ],
   [

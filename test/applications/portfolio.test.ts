@@ -156,7 +156,7 @@ describe("backtest", () => {
     const fit = backtest(returns, {
       estimator: logMe,
       window: 12,
-      validation: 10,
+      validationWindow: 10,
       holding: 8,
       step: 1,
     });
@@ -174,8 +174,8 @@ describe("backtest", () => {
     expect(fit.averageHolding.risk).toAgreeWith(
       (Math.sqrt(252) * total(fit.holdings.map((holding) => holding.risk))) / 11,
     );
-    expect(backtest(returns, { validation: 8 }).wealth).toEqual(
-      backtest(returns, { validation: 8, estimator: cernn }).wealth,
+    expect(backtest(returns, { validationWindow: 8 }).wealth).toEqual(
+      backtest(returns, { validationWindow: 8, estimator: cernn }).wealth,
     );
   });
 

@@ -54,14 +54,18 @@ describe("covariance-regularised regression", () => {
 
   test.each(["tall", "wide"])("is scikit-learn's without shrinkage, on %s data", (name) => {
     const { x, y, penalty, lasso, ridge } = peer[name];
-    expect(covarianceLasso(x, y, { lambda: 0, penalty }).coefficients).toAgreeWith(lasso, 1e-7);
-    expect(covarianceRidge(x, y, { lambda: 0, penalty }).coefficients).toAgreeWith(ridge);
+    expect(
+      covarianceLasso(x, y, { lambda: 0, coefficientLambda: penalty }).coefficients,
+    ).toAgreeWith(lasso, 1e-7);
+    expect(
+      covarianceRidge(x, y, { lambda: 0, coefficientLambda: penalty }).coefficients,
+    ).toAgreeWith(ridge);
   });
 
   test.each([covarianceRidge, covarianceLasso])(
     "is least squares without either penalty",
     (method) => {
-      const fit = method(x, y, { lambda: 0, penalty: 0 });
+      const fit = method(x, y, { lambda: 0, coefficientLambda: 0 });
       const design = x.map((row) => [1, ...row]);
       const expected = leastSquares(
         design,
@@ -88,7 +92,11 @@ describe("covariance-regularised regression", () => {
             crossCorrelation(rows, column(response)).flat(),
           ];
           const [b, ridge] = [covarianceLasso, covarianceRidge].map((method) =>
-            inStandardUnits(method(rows, response, { lambda, penalty }), rows, response),
+            inStandardUnits(
+              method(rows, response, { lambda, coefficientLambda: penalty }),
+              rows,
+              response,
+            ),
           );
           const violations = apply(sigma, b).map((value, j) => {
             const pull = 2 * (s[j] - value);
@@ -104,7 +112,7 @@ describe("covariance-regularised regression", () => {
   test.each([12, 60])("converges on %i nearly collinear predictors", (p) => {
     const rows = toRows(autoregressiveRows(15, p, 1, 0.999999));
     const response = rows.map((row, i) => row[0] + Math.sin(i));
-    const fit = covarianceLasso(rows, response, { lambda: 1e-5, penalty: 1e-5 });
+    const fit = covarianceLasso(rows, response, { lambda: 1e-5, coefficientLambda: 1e-5 });
     const b = inStandardUnits(fit, rows, response);
     const s = crossCorrelation(rows, column(response)).flat();
     const pulls = apply(shrunk(rows, 1e-5), b).map((value, j) => 2 * Math.abs(s[j] - value));
@@ -114,7 +122,7 @@ describe("covariance-regularised regression", () => {
 
   test("takes any estimator, and rescales as the Scout does", () => {
     const estimator = (rows) => graphicalLasso(rows, { lambda: 0.2 });
-    const fit = covarianceRidge(x, y, { estimator, penalty: 0 });
+    const fit = covarianceRidge(x, y, { estimator, coefficientLambda: 0 });
     const expected = estimator(standardized(x)).solve(crossCorrelation(x, column(y)).flat());
     expect(inStandardUnits(fit, x, y)).toAgreeWith(expected, 1e-9);
     const [, slope] = leastSquares(
@@ -123,24 +131,31 @@ describe("covariance-regularised regression", () => {
       y.map(() => 1),
     );
     expect(
-      covarianceRidge(x, y, { estimator, penalty: 0, rescale: true }).coefficients,
+      covarianceRidge(x, y, { estimator, coefficientLambda: 0, calibrate: true }).coefficients,
     ).toAgreeWith(fit.coefficients.map((b) => slope * b));
   });
 
   test.each([covarianceRidge, covarianceLasso])("picks the pair that refitting would", (method) => {
     const grid = {
       lambda: [0.1, 2, 40],
-      penalty: [0.01, 0.1, 0.5],
-      family: (rows, lambda) => cernn(rows, { lambda }),
+      coefficientLambda: [0.01, 0.1, 0.5],
     };
+    const estimatorAt = (rows, lambda) => cernn(rows, { lambda });
     const error = (k, lambda, penalty) => {
-      const fit = method(x.toSpliced(10 * k, 10), y.toSpliced(10 * k, 10), { lambda, penalty });
+      const fit = method(x.toSpliced(10 * k, 10), y.toSpliced(10 * k, 10), {
+        lambda,
+        coefficientLambda: penalty,
+      });
       return total(times(10, (i) => (fit.predict(x[10 * k + i]) - y[10 * k + i]) ** 2)) / 10;
     };
-    const crossValidated = method(x, y, { ...grid, folds: 3, foldOrder: "contiguous" });
+    const crossValidated = method(x, y, {
+      candidates: grid,
+      estimatorAt,
+      folds: 3,
+      foldOrder: "contiguous",
+    });
     const validated = method(x.slice(10), y.slice(10), {
-      ...grid,
-      family: undefined,
+      candidates: grid,
       validation: { x: x.slice(0, 10), y: y.slice(0, 10) },
     });
     for (const [{ tuning }, folds] of [
@@ -148,16 +163,16 @@ describe("covariance-regularised regression", () => {
       [validated, 1],
     ]) {
       const table = grid.lambda.map((lambda) =>
-        grid.penalty.map(
+        grid.coefficientLambda.map(
           (penalty) => total(times(folds, (k) => error(k, lambda, penalty))) / folds,
         ),
       );
       const profile = table.map((row) => Math.min(...row));
       const best = profile.indexOf(Math.min(...profile));
       expect(tuning.lambda.search.scores).toAgreeWith(profile, 1e-3);
-      expect([tuning.lambda.value, tuning.penalty.value]).toEqual([
+      expect([tuning.lambda.value, tuning.coefficientLambda.value]).toEqual([
         grid.lambda[best],
-        grid.penalty[table[best].indexOf(profile[best])],
+        grid.coefficientLambda[table[best].indexOf(profile[best])],
       ]);
     }
   });
@@ -171,9 +186,9 @@ describe("covariance-regularised regression", () => {
       expect(Math.abs(fit.coefficients[0])).toBe(0);
       expect(warningCodes(fit)).toContain("CONSTANT_COLUMN");
     }
-    expect(() => covarianceRidge(peer.wide.x, peer.wide.y, { lambda: 0, penalty: 0 })).toFailWith(
-      "SINGULAR",
-    );
+    expect(() =>
+      covarianceRidge(peer.wide.x, peer.wide.y, { lambda: 0, coefficientLambda: 0 }),
+    ).toFailWith("SINGULAR");
     expect(() => covarianceRidge(x, y.slice(1))).toFailWith("INVALID_INPUT", /needs 30/);
     expect(() =>
       covarianceRidge(
@@ -183,7 +198,7 @@ describe("covariance-regularised regression", () => {
     ).toFailWith("INSUFFICIENT_DATA", /y is constant/);
     expect(() => covarianceRidge(x, y, { estimator: ledoitWolf, lambda: 1 })).toFailWith(
       "INVALID_OPTION",
-      /family/,
+      /estimatorAt/,
     );
   });
 });
@@ -246,7 +261,7 @@ describe("canonicalCorrelation", () => {
     [normalRows(12, 15), normalRows(12, 3, 2)],
   ])("tunes by the held-out correlation that refitting gives", (a, b) => {
     const half = a.length / 2;
-    const family = (rows, lambda) => cernn(rows, { lambda });
+    const estimatorAt = (rows, lambda) => cernn(rows, { lambda });
     const heldOut = (lambdaX) => {
       const folds = [0, half].map((start) => {
         const fit = canonicalCorrelation(a.toSpliced(start, half), b.toSpliced(start, half), {
@@ -264,8 +279,8 @@ describe("canonicalCorrelation", () => {
     };
     const lambdaX = [0.1, 3, 90];
     const fit = canonicalCorrelation(a, b, {
-      family,
-      lambdaX,
+      estimatorAt,
+      candidates: { lambdaX },
       lambdaY: 1,
       folds: 2,
       foldOrder: "contiguous",

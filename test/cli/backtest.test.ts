@@ -41,10 +41,10 @@ test("hands each flag to the backtest or to its estimator", async () => {
 });
 
 test("prints the summary of a run with a validation window", async () => {
-  const { code, out } = await run("log-me", "--validation 8");
+  const { code, out } = await run("log-me", "--validation-window 8");
   expect([code, out]).toEqual([
     0,
-    `${backtest(returns, { estimator: logMe, validation: 8 }).summary()}\n`,
+    `${backtest(returns, { estimator: logMe, validationWindow: 8 }).summary()}\n`,
   ]);
 });
 

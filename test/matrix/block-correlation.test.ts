@@ -184,8 +184,8 @@ describe("inference", () => {
       [1, -1, 0, 0, 0],
       [0, 1, 0, -1, 0],
     ];
-    const { statistic, degrees, pValue } = fit.waldTest(contrasts);
-    expect([degrees, pValue]).toAgreeWith([2, Math.exp(-statistic / 2)]);
+    const { statistic, degreesOfFreedom, pValue } = fit.waldTest(contrasts);
+    expect([degreesOfFreedom, pValue]).toAgreeWith([2, Math.exp(-statistic / 2)]);
     expect(
       fit.waldTest(
         matmul(

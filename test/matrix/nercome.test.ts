@@ -50,11 +50,11 @@ const mean = (matrices) =>
 test("is the literal algorithm at every size, on the Gram route and the dense one", () => {
   fc.assert(
     fc.property(anySize, anySize, fc.boolean(), fc.nat(), (n, p, center, seed) => {
-      const [x, permutations] = [unevenRows(n, p, seed), orders(3, n, seed)];
-      const fit = nercome(x, { center, permutations });
+      const [x, rowOrders] = [unevenRows(n, p, seed), orders(3, n, seed)];
+      const fit = nercome(x, { center, rowOrders });
       const { candidates, scores } = fit.tuning.splitSize.search;
       const expected = Array.from(candidates, (m) => {
-        const splits = permutations.map((order) => literalSplit(x, order, m, center));
+        const splits = rowOrders.map((order) => literalSplit(x, order, m, center));
         const average = mean(splits.map((split) => split.estimate));
         const gap = plus(average, mean(splits.map((split) => split.second)), -1);
         if (m === fit.splitSize) expect(fit.covariance).toAgreeWith(average, 1e-9);
@@ -68,9 +68,9 @@ test("is the literal algorithm at every size, on the Gram route and the dense on
 });
 
 test.each([5, 20])("projects S₂ on the matrices that commute with S₁, p = %i", (p) => {
-  const [x, permutations] = [unevenRows(14, p), orders(1, 14)];
-  const { first, second } = literalSplit(x, permutations[0], 8, true);
-  const options = { permutations, splitSize: 8 };
+  const [x, rowOrders] = [unevenRows(14, p), orders(1, 14)];
+  const { first, second } = literalSplit(x, rowOrders[0], 8, true);
+  const options = { rowOrders, splitSize: 8 };
   const sigma = toRows(nercome(x, options).covariance);
   expect(trace(sigma)).toAgreeWith(trace(second));
   expect(matmul(sigma, first)).toAgreeWith(matmul(first, sigma), 1e-10);
@@ -107,7 +107,7 @@ test("has a far lower loss than the sample covariance", () => {
 
 test("adds splits until forecasts of a validation set stop improving", () => {
   const [x, validation] = [unevenRows(30, 15), unevenRows(200, 15, 2)];
-  const fit = nercome(x, { validation, splitSize: 18, splits: [1, 100, 101, 102] });
+  const fit = nercome(x, { validation, splitSize: 18, candidates: { splits: [1, 100, 101, 102] } });
   const { candidates, scores } = fit.tuning.splits.search;
   expect([...candidates, fit.splits]).toEqual([1, 100, 101, 101]);
   const direct = nercome(x, { splitSize: 18, splits: 101 });
@@ -130,8 +130,11 @@ test("refuses what cannot be split", () => {
   expect(() => nercome(eye(3))).toFailWith("INSUFFICIENT_DATA", /4 rows/);
   expect(() => nercome({ covariance: eye(3), n: 9 })).toFailWith("INVALID_INPUT", /the rows/);
   expect(() => nercome(x, { splitSize: 4 })).toFailWith("INVALID_OPTION", /at most 3/);
-  expect(() => nercome(x, { splits: [5, 9] })).toFailWith("INVALID_OPTION", /validation/);
-  for (const permutations of [[], [[0, 1, 2, 3, 3]], [[0, 1]], [0, 1, 2, 3, 4], {}]) {
-    expect(() => nercome(x, { permutations })).toFailWith("INVALID_OPTION", /permutations/);
+  expect(() => nercome(x, { candidates: { splits: [5, 9] } })).toFailWith(
+    "INVALID_OPTION",
+    /validation/,
+  );
+  for (const rowOrders of [[], [[0, 1, 2, 3, 3]], [[0, 1]], [0, 1, 2, 3, 4], {}]) {
+    expect(() => nercome(x, { rowOrders })).toFailWith("INVALID_OPTION", /rowOrders/);
   }
 });

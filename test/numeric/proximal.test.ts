@@ -12,7 +12,6 @@ const applied = (shrink, rows, map) =>
 
 test.each([
   [prox.softThreshold(0.7), (z) => 0.7 * Math.abs(z)],
-  [prox.ridgeShrink(0.7), (z) => 0.7 * z * z],
   [prox.nonNegative(prox.softThreshold(0.7)), (z) => (z < 0 ? Infinity : 0.7 * z)],
 ])("map %# minimises its penalty plus half the squared distance", (map, penalty) => {
   const number = fc.integer({ min: -300, max: 300 }).map((k) => k / 100);
@@ -29,7 +28,6 @@ test("a map acts on entries, rows, eigenvalues or singular values", () => {
   const [u, v] = [orthogonal(3), orthogonal(4, 2).slice(0, 3)];
   const symmetric = (values) => matmul(transpose(u), diag(values), u);
   const wide = (values) => matmul(u, diag(values), v);
-  expect(applied(prox.shrinkEntries, [[3, -0.5, -2]], soft)).toAgreeWith([2, 0, -1]);
   // biome-ignore format: one matrix
   expect(applied(prox.shrinkRows, [[3, 4], [0, 0], [0.3, 0]], 1)).toAgreeWith([2.4, 3.2, 0, 0, 0, 0]);
   expect(applied(prox.shrinkEigenvalues, symmetric([3, 0.5, -2]), soft)).toAgreeWith(
@@ -50,7 +48,7 @@ test("proximal gradients solve a lasso, and say when they stop short", () => {
       const problem = {
         hessian: { size: 8, addTo: (y, v) => addSymmetricVector(y, h, v) },
         linear: scope.vectorFrom(b),
-        prox: (point, step) => prox.shrinkEntries(point, prox.softThreshold(0.6 * step)),
+        prox: (point, step) => point.set(point.view().map(prox.softThreshold(0.6 * step))),
       };
       return {
         ...proximalGradient(problem, z, { tolerance: 1e-11, maxIterations }),

@@ -10,7 +10,7 @@ export default function benchmark(): Row[] {
   const random = new Random();
   const permutations = range(50).map(() => random.shuffle(range(200)));
   const sizes = [28, 40, 80, 120, 160, 165, 179];
-  const options = { center: false, permutations, splitSize: sizes };
+  const options = { center: false, rowOrders: permutations, candidates: { splitSize: sizes } };
   const ours = timed(() => rowOf(nercome(x, options).covariance, 0));
   const theirs = runPeer("nercome.py", { x, permutations, sizes });
   const job = "NERCOME, 50 splits at 7 sizes, n = 200, p = 500";

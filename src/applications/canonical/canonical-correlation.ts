@@ -26,6 +26,7 @@ import {
   type Candidates,
   candidatesOption,
   foldsOf,
+  penaltyOption,
   type Shrinkage,
   type ShrinkageOptions,
   searchWarnings,
@@ -36,17 +37,20 @@ import { CanonicalFit, type CanonicalSide } from "./fit.js";
 import { heldOutProducts, whitenedRows } from "./whitening.js";
 
 export interface CanonicalOptions extends ShrinkageOptions, FoldOptions {
-  /** The shrinkage of x's correlations: a value or a list to try. Zero is none. Default: a grid. */
-  lambdaX?: Candidates;
+  /** The shrinkage of x's correlations. Zero is none. Default: the best candidate. */
+  lambdaX?: number;
   /** The same for y. */
-  lambdaY?: Candidates;
+  lambdaY?: number;
+  /** The values to try. Default: logarithmic grids. */
+  candidates?: { lambdaX?: ArrayLike<number>; lambdaY?: ArrayLike<number> };
   /** The pairs of directions to keep. Default: all that exist. */
   components?: number;
 }
 
 const canonicalOptions: OptionTable<CanonicalOptions> = {
-  lambdaX: candidatesOption,
-  lambdaY: candidatesOption,
+  lambdaX: penaltyOption,
+  lambdaY: penaltyOption,
+  candidates: candidatesOption("lambdaX", "lambdaY"),
   components: { accepts: [{ type: "number", integer: true, min: 1 }], help: "pairs to keep" },
   ...shrinkageOptions,
   ...foldOptions,
@@ -81,8 +85,8 @@ export function canonicalCorrelation(
   options: CanonicalOptions = {},
 ): CanonicalFit {
   checkOptions("canonicalCorrelation", canonicalOptions, options);
-  const first = readVariables("x", x, options.lambdaX, options);
-  const second = readVariables("y", y, options.lambdaY, options);
+  const first = readVariables("x", x, options.lambdaX ?? options.candidates?.lambdaX, options);
+  const second = readVariables("y", y, options.lambdaY ?? options.candidates?.lambdaY, options);
   const n = first.matrix.rows;
   if (second.matrix.rows !== n)
     throw invalidInput(`x has ${n} rows, but y has ${second.matrix.rows}.`);

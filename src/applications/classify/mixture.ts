@@ -25,7 +25,7 @@ import {
   warningsFrom,
 } from "../estimator.js";
 import { readRows, scalingOf } from "../rows.js";
-import { type Candidates, descending, foldsOf, searchWarnings } from "../shrinkage.js";
+import { descending, foldsOf, searchWarnings } from "../shrinkage.js";
 import {
   ClassifierFit,
   type ClassifierParts,
@@ -39,8 +39,10 @@ import {
 import { EMPTY, type EmRun, type EmSettings, runEm } from "./em.js";
 
 export interface MixtureOptions extends FoldOptions {
-  /** CERNN's penalty, shared by the clusters; or a list to try. Default: by 5-fold likelihood. */
-  lambda?: Candidates;
+  /** CERNN's penalty, shared by the clusters. Default: by 5-fold likelihood. */
+  lambda?: number;
+  /** The values of λ to try. Default: a logarithmic grid. */
+  candidates?: ArrayLike<number>;
   /** In place of CERNN: an estimator that takes a cluster's weighted moments, and needs no rows. */
   estimator?: (summary: CovarianceSummary) => CovarianceFit;
   /** The Dirichlet prior's γ on the clusters' shares: one for all, or one each. Default 2. */
@@ -56,13 +58,8 @@ export interface MixtureOptions extends FoldOptions {
 }
 
 const mixtureOptions: OptionTable<MixtureOptions> = {
-  lambda: {
-    accepts: [
-      { type: "number", above: 0 },
-      { type: "numbers", above: 0 },
-    ],
-    help: "penalty",
-  },
+  lambda: { accepts: [{ type: "number", above: 0 }], help: "penalty" },
+  candidates: { accepts: [{ type: "numbers", above: 0 }], help: "values of lambda to try" },
   estimator: estimatorOption,
   dirichlet: {
     accepts: [
@@ -143,8 +140,8 @@ export function gaussianMixture(
 
 function settingsOf(clusters: number, options: MixtureOptions): Settings {
   const { dirichlet: gamma = 2, tolerance = 1e-8, maxIterations = 1000 } = options;
-  if (options.estimator && options.lambda)
-    throw invalidOption("Give lambda or estimator, not both.");
+  if (options.estimator && (options.lambda || options.candidates))
+    throw invalidOption("Give lambda (or its candidates) or estimator, not both.");
   const dirichlet =
     typeof gamma === "number" ? new Float64Array(clusters).fill(gamma) : Float64Array.from(gamma);
   if (dirichlet.length !== clusters) {
@@ -157,7 +154,7 @@ function settingsOf(clusters: number, options: MixtureOptions): Settings {
 
 /** Each fold starts every λ from the best k-means partition of its own training rows. */
 function selectLambda(rows: Block, settings: Settings, options: MixtureOptions): Tuned {
-  const lambdas = descending(options.lambda ?? logGrid(1e-3, 1e3, 13));
+  const lambdas = descending(options.lambda ?? options.candidates ?? logGrid(1e-3, 1e3, 13));
   if (lambdas.length === 1) return given(lambdas[0]);
   const { starts = DEFAULT_STARTS, tolerance = SEARCH_TOLERANCE } = options;
   const random = new Random(options.seed);

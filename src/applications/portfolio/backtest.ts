@@ -42,7 +42,7 @@ export interface BacktestOptions<Fitter = Estimator> extends PortfolioOptions {
   /** The rows behind each estimate. Default: half of them, up to 250. */
   window?: number;
   /** The rows between each window and its holding, on which the estimator tunes. Default none. */
-  validation?: number;
+  validationWindow?: number;
   /** The rows over which each set of weights is judged. Default: a twelfth of the window. */
   holding?: number;
   /** The rows from one trade to the next. Below `holding`, the holdings overlap. Default `holding`. */
@@ -65,7 +65,7 @@ export const backtestOptions: OptionTable<BacktestOptions> = {
     accepts: [{ type: "number", integer: true, min: 2 }],
     help: "rows behind each estimate",
   },
-  validation: {
+  validationWindow: {
     accepts: [{ type: "number", integer: true, min: 1 }],
     help: "further rows on which to tune",
   },
@@ -105,7 +105,7 @@ type Schedule = Readonly<Record<"window" | "holding" | "step", Tuned>>;
  */
 export function backtest(
   returns: MatrixInput,
-  options?: BacktestOptions & { validation?: undefined },
+  options?: BacktestOptions & { validationWindow?: undefined },
 ): BacktestFit;
 export function backtest(
   returns: MatrixInput,
@@ -113,7 +113,7 @@ export function backtest(
 ): BacktestFit;
 export function backtest(returns: MatrixInput, options: AnyOptions = {}): BacktestFit {
   checkOptions<AnyOptions>("backtest", backtestOptions, options);
-  const { cost = 0, riskFree = 0, periodsPerYear = 252, validation = 0 } = options;
+  const { cost = 0, riskFree = 0, periodsPerYear = 252, validationWindow = 0 } = options;
   const history = readReturns(returns);
   const benchmark = options.benchmark
     ? readFiniteVector(options.benchmark, "benchmark", history.rows)
@@ -126,7 +126,7 @@ export function backtest(returns: MatrixInput, options: AnyOptions = {}): Backte
   let held: Float64Array = new Float64Array(history.cols);
   // Holdings that follow on may end with a short one; overlapping ones are all whole.
   const lastStart = history.rows - (step < holding ? holding : 1);
-  for (let start = window + validation; start <= lastStart; start += step) {
+  for (let start = window + validationWindow; start <= lastStart; start += step) {
     reportProgress("periods", start, history.rows);
     // 1. Weights from the past alone.
     const portfolio = portfolioBefore(history, start, window, options);
@@ -181,7 +181,9 @@ function scheduleOf(rows: number, options: AnyOptions): Schedule {
     throw invalidOption(`step is ${step.value}, but it cannot exceed holding, ${holding.value}.`);
   }
   const needed =
-    window.value + (options.validation ?? 0) + (step.value < holding.value ? holding.value : 1);
+    window.value +
+    (options.validationWindow ?? 0) +
+    (step.value < holding.value ? holding.value : 1);
   if (rows < needed) {
     throw insufficientData(`The windows need ${needed} rows, and there are ${rows}. Shorten them.`);
   }
@@ -195,17 +197,17 @@ function portfolioBefore(
   window: number,
   options: AnyOptions,
 ): Portfolio {
-  const { validation = 0, estimator, longOnly } = options;
+  const { validationWindow = 0, estimator, longOnly } = options;
   const rowsFrom = (first: number, count: number): Matrix =>
     takeRows(
       history,
       tabulate(count, (t) => first + t),
     );
-  const training = rowsFrom(start - validation - window, window);
+  const training = rowsFrom(start - validationWindow - window, window);
   return within(`In the window before row ${start}`, () => {
-    const fit = validation
+    const fit = validationWindow
       ? runEstimator(history.cols, (estimator ?? cernn) as ValidatedEstimator, training, {
-          validation: rowsFrom(start - validation, validation),
+          validation: rowsFrom(start - validationWindow, validationWindow),
         })
       : runEstimator(history.cols, (estimator ?? ledoitWolf) as Estimator, training);
     const portfolio = minimumVariance(fit, { longOnly });

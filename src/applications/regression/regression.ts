@@ -1,5 +1,5 @@
 // Covariance-regularised regression (Witten and Tibshirani, 2009; Chi and Lange, 2014): shrink the
-// predictors' covariance with λ₁ (`lambda`), then penalise the coefficients with λ₂ (`penalty`).
+// predictors' covariance with λ₁, then penalise the coefficients with λ₂.
 import type { Block } from "../../../bindings/block.js";
 import { addToRows, rowDots, scaleRows } from "../../../bindings/entries.js";
 import { product } from "../../../bindings/products.js";
@@ -21,11 +21,11 @@ import { notConverged } from "../estimator.js";
 import { readNewRows, readRows, type Scaling, scalingOf, standardized } from "../rows.js";
 import {
   bestPair,
-  type Candidates,
   candidatesOption,
   descending,
   foldsOf,
   type Paired,
+  penaltyOption,
   type Shrinkage,
   type ShrinkageOptions,
   searchWarnings,
@@ -37,24 +37,27 @@ import { LinearModelFit } from "./fit.js";
 import { lassoSolver, ridgeSolver, type Solver } from "./solvers.js";
 
 export interface CovarianceRegressionOptions extends ShrinkageOptions, FoldOptions {
-  /** λ₁, which shrinks the covariance: a value or a list to try. Zero is none. Default: a grid. */
-  lambda?: Candidates;
-  /** λ₂, which penalises the standardised coefficients: a value or a list. Default: a grid. */
-  penalty?: Candidates;
+  /** λ₁, which shrinks the covariance. Zero is none. Default: the best candidate. */
+  lambda?: number;
+  /** λ₂, which penalises the standardised coefficients. Default: the best candidate. */
+  coefficientLambda?: number;
+  /** The values to try. Default: logarithmic grids. */
+  candidates?: { lambda?: ArrayLike<number>; coefficientLambda?: ArrayLike<number> };
   /** Rows on which to tune, in place of five folds. */
   validation?: { readonly x: MatrixInput; readonly y: VectorInput };
   /** Scale the coefficients by the regression of y on Xb, as the Scout does. Default false. */
-  rescale?: boolean;
+  calibrate?: boolean;
 }
 
 const regressionOptions: OptionTable<CovarianceRegressionOptions> = {
-  lambda: candidatesOption,
-  penalty: candidatesOption,
+  lambda: penaltyOption,
+  coefficientLambda: penaltyOption,
+  candidates: candidatesOption("lambda", "coefficientLambda"),
   validation: {
     accepts: [{ type: "custom", expected: "{ x, y }" }],
     help: "rows on which to tune",
   },
-  rescale: { accepts: [{ type: "boolean" }], help: "scale by the regression of y on Xb" },
+  calibrate: { accepts: [{ type: "boolean" }], help: "scale by the regression of y on Xb" },
   ...shrinkageOptions,
   ...foldOptions,
 };
@@ -94,7 +97,7 @@ export function covarianceLasso(
 interface Model {
   readonly solver: Solver;
   readonly shrinkage: Shrinkage;
-  readonly rescale: boolean;
+  readonly calibrate: boolean;
 }
 
 /** A training set, standardised. */
@@ -115,8 +118,9 @@ function regress(
   checkOptions(solver.method, regressionOptions, options);
   const x = readRows(predictors, "x");
   const data = paired(x, response, "y");
-  const shrinkage = shrinkageOf(x.rows, "lambda", options.lambda, options);
-  const model = { solver, shrinkage, rescale: options.rescale ?? false };
+  const { candidates } = options;
+  const shrinkage = shrinkageOf(x.rows, "lambda", options.lambda ?? candidates?.lambda, options);
+  const model = { solver, shrinkage, calibrate: options.calibrate ?? false };
 
   return withWorkspace((workspace) => {
     // 1. Standardise.
@@ -128,35 +132,41 @@ function regress(
       );
     }
     // 2. (λ₁, λ₂), by held-out squared error.
-    const penalties = descending(options.penalty ?? solver.penalties(problem.s.toArray()));
-    const [lambda, penalty] = tune(model, data, penalties, options);
+    const penalties = descending(
+      options.coefficientLambda ??
+        candidates?.coefficientLambda ??
+        solver.penalties(problem.s.toArray()),
+    );
+    const [lambda, coefficientLambda] = tune(model, data, penalties, options);
     // 3. Shrink and solve.
     const shrunk = shrinkage.along(problem.x)(lambda.value);
     const b = workspace.vector(x.cols);
     const converged = solver.solve(
       shrunk.form,
       problem.s,
-      Float64Array.of(penalty.value),
+      Float64Array.of(coefficientLambda.value),
       TOLERANCE.final,
       b,
     );
     if (b.view().some(Number.isNaN)) {
       throw new CovariaError(
         "SINGULAR",
-        "The predictors are collinear. Use a positive lambda or penalty.",
+        "The predictors are collinear. Use a positive lambda or coefficientLambda.",
       );
     }
-    if (model.rescale) rescale(problem, b);
+    if (model.calibrate) calibrate(problem, b);
     // 4. Undo the scaling.
     const inverse = reciprocals(ofX.scales);
     const coefficients = b.toArray().map((value, j) => value * ofY.scales[0] * inverse[j]);
-    const tuning: Record<string, Tuned> = options.estimator ? { penalty } : { lambda, penalty };
+    const tuning: Record<string, Tuned> = options.estimator
+      ? { coefficientLambda }
+      : { lambda, coefficientLambda };
     const warnings: Warning[] = [
       ...(shrunk.warnings.length > 0
         ? shrunk.warnings
         : columnWarnings(ofX.scales, x.columnNames, true)),
       ...searchWarnings(tuning),
-      ...(converged ? [] : [notConverged("The lasso", "Raise lambda or penalty.")]),
+      ...(converged ? [] : [notConverged("The lasso", "Raise lambda or coefficientLambda.")]),
     ];
     const intercept = ofY.mean[0] - dot(coefficients, ofX.mean);
     return new LinearModelFit({ method: solver.method, tuning, warnings, coefficients, intercept });
@@ -179,7 +189,7 @@ function problemOf(workspace: Workspace, data: Paired): Problem {
 }
 
 /** Multiplies each row b by yᵀXb/‖Xb‖². */
-function rescale({ x, s }: Problem, path: Block): void {
+function calibrate({ x, s }: Problem, path: Block): void {
   withWorkspace((scope) => {
     const squares = rowDots(product(scope, path, x.T));
     const overlaps = product(scope, path, s.T).toArray();
@@ -243,7 +253,7 @@ function squaredErrors(
     const path = workspace.matrix(penalties.length, x.cols);
     lambdas.forEach((lambda, k) => {
       model.solver.solve(shrink(lambda).form, problem.s, penalties, TOLERANCE.search, path);
-      if (model.rescale) rescale(problem, path);
+      if (model.calibrate) calibrate(problem, path);
       const squares = withWorkspace((scope) =>
         rowDots(addToRows(product(scope, path, x.T, scales[0]), y, -1)),
       );

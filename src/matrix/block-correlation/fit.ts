@@ -47,7 +47,7 @@ export interface WaldTest {
   /** The contrasts of the estimated correlations. */
   readonly estimates: Float64Array;
   readonly statistic: number;
-  readonly degrees: number;
+  readonly degreesOfFreedom: number;
   readonly pValue: number;
 }
 
@@ -172,7 +172,12 @@ export class BlockCorrelationFit extends CovarianceFit {
       variance.whitenRows(gaps);
       return sum(gaps.toArray().map((gap) => gap * gap));
     });
-    return { estimates, statistic, degrees: c.rows, pValue: chiSquareTail(statistic, c.rows) };
+    return {
+      estimates,
+      statistic,
+      degreesOfFreedom: c.rows,
+      pValue: chiSquareTail(statistic, c.rows),
+    };
   }
 
   /** Rᵉb for the correlation matrix R, in O(p + K²) a column: 0.5 gives its symmetric root. */

@@ -25,35 +25,40 @@ import {
 import { SplitAverages } from "./splits.js";
 
 export interface NercomeOptions extends SampleOptions, ValidationOptions {
-  /** The rows m that give the eigenvectors, or a list to choose from. Default: the paper's seven. */
-  splitSize?: number | ArrayLike<number>;
-  /**
-   * The splits M to average; default 50. With `validation`, a list to go up until forecasts stop
-   * improving; default 50, 75, 100.
-   */
-  splits?: number | ArrayLike<number>;
+  /** The rows m that give the eigenvectors. Default: the best candidate. */
+  splitSize?: number;
+  /** The splits M to average. Default 50, or with `validation` as many as improve its forecasts. */
+  splits?: number;
+  /** The values to try. Default: the paper's seven sizes, and 50, 75 and 100 splits. */
+  candidates?: { splitSize?: ArrayLike<number>; splits?: ArrayLike<number> };
   /** Your own splits, each an order of the rows 0 to n − 1, whose first m form the first part. */
-  permutations?: readonly ArrayLike<number>[];
+  rowOrders?: readonly ArrayLike<number>[];
   /** Default 1. */
   seed?: number;
 }
 
+const SIZES = { integer: true, min: 2 };
+const COUNTS = { integer: true, min: 1, max: 1e6 };
+
 export const nercomeOptions: OptionTable<NercomeOptions> = {
   splitSize: {
-    accepts: [
-      { type: "number", integer: true, min: 2 },
-      { type: "numbers", integer: true, min: 2 },
-    ],
+    accepts: [{ type: "number", ...SIZES }],
     help: "rows that give the eigenvectors (default: the best of seven)",
   },
-  splits: {
+  splits: { accepts: [{ type: "number", ...COUNTS }], help: "splits to average (default 50)" },
+  candidates: {
     accepts: [
-      { type: "number", integer: true, min: 1, max: 1e6 },
-      { type: "numbers", integer: true, min: 1, max: 1e6 },
+      {
+        type: "fields",
+        of: {
+          splitSize: [{ type: "numbers", ...SIZES }],
+          splits: [{ type: "numbers", ...COUNTS }],
+        },
+      },
     ],
-    help: "splits to average (default 50)",
+    help: "values to try",
   },
-  permutations: {
+  rowOrders: {
     accepts: [{ type: "custom", expected: "a list of orders of the rows" }],
     help: "the splits themselves",
   },
@@ -90,7 +95,7 @@ export function nercome(data: MatrixInput, options: NercomeOptions = {}): Nercom
         averages.add(nextOrder(averages.count));
       }
       // 2. The size m whose average is nearest to that of the second parts' covariances.
-      if (typeof options.splitSize === "number") return given(options.splitSize);
+      if (options.splitSize) return given(options.splitSize);
       return searchGrid(sizes, (size) => averages.criterion(size), { rule: "split criterion" });
     };
     // 3. The number of splits M, by the error of forecasts on a validation set.
@@ -99,7 +104,7 @@ export function nercome(data: MatrixInput, options: NercomeOptions = {}): Nercom
       ? raiseWhileImproving(counts, (count) =>
           forecastError(averages.average(averageOver(count).value, false), validation),
         )
-      : { value: counts[0], rule: options.splits || options.permutations ? "given" : "default" };
+      : { value: counts[0], rule: options.splits || options.rowOrders ? "given" : "default" };
     // 4. The average itself.
     const splitSize = averageOver(splits.value);
     const form = averages.average(splitSize.value, true);
@@ -120,41 +125,45 @@ function ascending(values: number | ArrayLike<number>): number[] {
   return [...new Set(list)].sort((a, b) => a - b);
 }
 
-function splitSizes(n: number, { splitSize }: NercomeOptions): number[] {
+function splitSizes(n: number, { splitSize, candidates }: NercomeOptions): number[] {
   if (n < 4) throw insufficientData(`Sample splitting needs at least 4 rows, and there are ${n}.`);
   const root = Math.sqrt(n);
   const usual = [2 * root, 0.2 * n, 0.4 * n, 0.6 * n, 0.8 * n, n - 2.5 * root, n - 1.5 * root];
   const sizes = ascending(
-    splitSize ?? usual.map((size) => Math.min(Math.max(Math.round(size), 2), n - 2)),
+    splitSize ??
+      candidates?.splitSize ??
+      usual.map((size) => Math.min(Math.max(Math.round(size), 2), n - 2)),
   );
   if (sizes[sizes.length - 1] <= n - 2) return sizes;
   throw invalidOption(`splitSize must leave 2 of the ${n} rows, so it can be at most ${n - 2}.`);
 }
 
-function splitCounts({ splits, permutations, validation }: NercomeOptions): number[] {
-  if (permutations) {
-    if (splits) throw invalidOption("Give splits or permutations, not both.");
-    if (Array.isArray(permutations) && permutations.length > 0) return [permutations.length];
-    throw invalidOption("permutations must be an array with at least one order of the rows.");
+function splitCounts({ splits, candidates, rowOrders, validation }: NercomeOptions): number[] {
+  if (rowOrders) {
+    if (splits) throw invalidOption("Give splits or rowOrders, not both.");
+    if (Array.isArray(rowOrders) && rowOrders.length > 0) return [rowOrders.length];
+    throw invalidOption("rowOrders must be an array with at least one order of the rows.");
   }
-  const counts = ascending(splits ?? (validation ? [50, 75, 100] : 50));
-  if (counts.length === 1 || validation) return counts;
-  throw invalidOption("Choosing among several values of splits needs `validation` rows.");
+  if (splits) return [splits];
+  if (validation) return ascending(candidates?.splits ?? [50, 75, 100]);
+  if (candidates?.splits)
+    throw invalidOption("Choosing among candidates.splits needs `validation` rows.");
+  return [50];
 }
 
 /** The k-th order of the rows. Random ones do not depend on the order in which the rows came. */
 function orderSource(sample: Sample, options: NercomeOptions): (k: number) => ArrayLike<number> {
-  const { permutations, seed } = options;
+  const { rowOrders, seed } = options;
   const rows = rowsOf(sample, "Sample splitting");
-  if (!permutations) {
+  if (!rowOrders) {
     const [random, order] = [new Random(seed), lexicographicOrder(rows)];
     return () => random.shuffle(order);
   }
   return (k) => {
-    const order = permutations[k];
+    const order = rowOrders[k];
     const present = new Set(isList(order) && order.length === sample.n ? Array.from(order) : []);
     if (range(sample.n).every((row) => present.has(row))) return order;
-    throw invalidOption(`permutations[${k}] must hold each of the rows 0 to ${sample.n - 1} once.`);
+    throw invalidOption(`rowOrders[${k}] must hold each of the rows 0 to ${sample.n - 1} once.`);
   };
 }
 
@@ -188,7 +197,7 @@ function splitWarnings(form: SpectralForm, splitSize: Tuned, options: NercomeOpt
     "Some columns are constant, collinear or on very different scales. " +
     "Drop them, pass `standardize: true`, or use cernn.";
   return [
-    ...(options.splitSize ? boundaryWarnings("splitSize", splitSize) : []),
+    ...(options.candidates?.splitSize ? boundaryWarnings("splitSize", splitSize) : []),
     ...singularWarnings(form.isSingular(), advice),
   ];
 }
