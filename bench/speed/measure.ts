@@ -131,7 +131,7 @@ function describeRatio(ratio: number): string {
   return ratio >= 1 ? `${formatNumber(ratio, 3)}× faster` : `${formatNumber(1 / ratio, 3)}× slower`;
 }
 
-function relativeDifference(ours: ArrayLike<number>, theirs: ArrayLike<number>): number {
+export function relativeDifference(ours: ArrayLike<number>, theirs: ArrayLike<number>): number {
   if (ours.length !== theirs.length || ours.length === 0) return Number.NaN;
   let [gap, size] = [0, 0];
   for (let i = 0; i < ours.length; i++) {
