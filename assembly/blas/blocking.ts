@@ -24,6 +24,8 @@ export const TRIANGLE_LEAF = 16;
 
 /** The least work worth a thread: about 0.1 ms, the time that waking one can take. */
 export const PIECE_OPERATIONS = 2e6;
+/** The work between two meetings of the threads in a long product: 0.25 s of one. */
+export const SLAB_OPERATIONS = 5e9;
 /** A symmetric matrix–vector product is summed in one share for this many rows, up to MOST_SHARES. */
 export const ROWS_PER_SHARE = 128;
 export const MOST_SHARES = 8;

@@ -6,7 +6,7 @@ import * as team from "../core/team";
 import { COLUMNS, DEPTH, LONG_SWEEP, ROWS, TILE } from "./blocking";
 import { microkernel } from "./microkernel";
 import { pack, packCentred } from "./pack";
-import { countPieces, FULL, firstRowOf, LOWER, UPPER } from "./pieces";
+import { countPieces, FULL, firstRowOf, LOWER, slabDepth, UPPER } from "./pieces";
 
 export { FULL, LOWER, UPPER };
 
@@ -38,25 +38,30 @@ export function addProduct(
   b: Doubles, bRow: i32, bColumn: i32,
   c: Doubles, stride: i32,
 ): void {
-  const pieces = countPieces((part === FULL ? 2.0 : 1.0) * m * n * k);
+  const operations = (part === FULL ? 2.0 : 1.0) * m * n;
+  const pieces = countPieces(operations * k);
   if (pieces === 1) {
     addProductRows(part, 0, m, n, k, alpha, a, aRow, aColumn, b, bRow, bColumn, c, stride);
     return;
   }
   // Every piece packs the whole of the operand that is not cut, so a wide C is cut by columns.
   const isWide = part === FULL && n > 2 * m;
-  for (let piece = 0; piece < pieces; piece++) {
-    const first = firstRowOf(piece, pieces, part, isWide ? n : m);
-    const end = firstRowOf(piece + 1, pieces, part, isWide ? n : m);
-    const left = isWide ? first : 0;
-    team.addProductRows(
-      part, isWide ? 0 : first, isWide ? m : end, isWide ? end - first : n, k, alpha,
-      a, aRow, aColumn,
-      at(b, left * bColumn), bRow, bColumn,
-      at(c, left), stride,
-    );
+  const slab = slabDepth(operations);
+  for (let l = 0; l < k; l += slab) {
+    if (l > 0) checkpoint();
+    for (let piece = 0; piece < pieces; piece++) {
+      const first = firstRowOf(piece, pieces, part, isWide ? n : m);
+      const end = firstRowOf(piece + 1, pieces, part, isWide ? n : m);
+      const left = isWide ? first : 0;
+      team.addProductRows(
+        part, isWide ? 0 : first, isWide ? m : end, isWide ? end - first : n, min(slab, k - l), alpha,
+        at(a, l * aColumn), aRow, aColumn,
+        at(b, l * bRow + left * bColumn), bRow, bColumn,
+        at(c, left), stride,
+      );
+    }
+    team.join();
   }
-  team.join();
 }
 
 /** `addProduct` on the rows of C from `top`, a multiple of TILE, up to `bottom`. */
@@ -100,12 +105,18 @@ export function addScatter(
     addScatterRows(n, 0, p, alpha, x, xStride, centre, rootWeights, c, stride);
     return;
   }
-  for (let piece = 0; piece < pieces; piece++) {
-    const top = firstRowOf(piece, pieces, LOWER, p);
-    const bottom = firstRowOf(piece + 1, pieces, LOWER, p);
-    team.addScatterRows(n, top, bottom, alpha, x, xStride, centre, rootWeights, c, stride);
+  const slab = slabDepth(f64(p) * p);
+  for (let k = 0; k < n; k += slab) {
+    if (k > 0) checkpoint();
+    const batch = at(x, k * xStride);
+    const weights = rootWeights ? at(rootWeights, k) : 0;
+    for (let piece = 0; piece < pieces; piece++) {
+      const top = firstRowOf(piece, pieces, LOWER, p);
+      const bottom = firstRowOf(piece + 1, pieces, LOWER, p);
+      team.addScatterRows(min(slab, n - k), top, bottom, alpha, batch, xStride, centre, weights, c, stride);
+    }
+    team.join();
   }
-  team.join();
 }
 
 /** `addScatter` on the rows of C from `top`, a multiple of TILE, up to `bottom`. */

@@ -5,6 +5,7 @@ import { Block } from "../../bindings/block.js";
 import { engine } from "../../bindings/engine.js";
 import { clear } from "../../bindings/entries.js";
 import { defer, inParallel } from "../../bindings/parallel.js";
+import { addProduct, addScatter } from "../../bindings/products.js";
 import { Queue } from "../../bindings/threads/queue.js";
 import { withWorkspace, workspaceInUse } from "../../bindings/workspace.js";
 import {
@@ -75,6 +76,32 @@ test("a small job stays on one thread, and its result is not in shared memory", 
   const fit = condreg(autoregressiveRows(40, 8));
   expect(fit.covariance.data.buffer).toBeInstanceOf(ArrayBuffer);
   expect(posts).not.toHaveBeenCalled();
+});
+
+test.each([
+  ["product", (target, x) => addProduct(target, x.T, x)],
+  ["scatter", (target, x) => addScatter(target, x, x.row(0), 1)],
+])("a long %s can be cancelled midway, and otherwise has the same bits", async (_, add) => {
+  const long = standardNormal(new Random(4), 5400, 1000);
+  const corner = (isCancelled = false) =>
+    withWorkspace((workspace) => {
+      const [x, target] = [workspace.matrixFrom(long), workspace.zeros(1000, 1000)];
+      const signal = { aborted: false };
+      const run = () =>
+        withProgress({ signal }, () => {
+          signal.aborted = isCancelled;
+          add(target, x);
+        });
+      if (isCancelled) expect(run).toFailWith("CANCELLED");
+      else run();
+      return target.row(999).toArray();
+    });
+  await useThreads(1);
+  const alone = corner();
+  await useThreads(2);
+  expect(corner()).toEqual(alone);
+  const part = corner(true)[999] / alone[999];
+  expect(part > 0 && part < 1).toBe(true);
 });
 
 test("the engine survives a trap in a task, a cancelled fit and the release of its memory", async () => {

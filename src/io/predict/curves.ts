@@ -3,14 +3,14 @@ import type { CurvesInput } from "../../data/curves.js";
 import type { NestedInput } from "../../data/nested.js";
 import { SpaceFit } from "../../dependent/space/space-fit.js";
 import type { FpcaFit } from "../../functional/fpca-fit.js";
-import type { Prediction, PredictOptions } from "../../functional/prediction.js";
+import type { PredictOptions } from "../../functional/prediction.js";
 import type { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import type { VisitsInput } from "../../functional/semiparametric/panel.js";
 import type { MultilevelFit } from "../../multilevel/multilevel-fit.js";
 import { arrangeLong } from "../layouts/long.js";
 import { readInput } from "../read.js";
 import { readWith } from "../read-file.js";
-import { crossTable, type Fields, numbered, tableOf, timeFields } from "../tidy/table.js";
+import { bandFields, crossTable, numbered, tableOf, timeFields } from "../tidy/table.js";
 import type { Needs, Predictions, ReadOptions, Sources } from "../types.js";
 
 export async function predictCurves(
@@ -105,17 +105,4 @@ export async function predictNested(
     ),
   ];
   return { tables, description, warnings };
-}
-
-export function bandFields({
-  curves,
-  standardErrors,
-  bands,
-}: Pick<Prediction, "curves" | "standardErrors" | "bands">): Fields {
-  return {
-    fitted: curves.data,
-    standard_error: standardErrors.data,
-    lower: bands.lower.data,
-    upper: bands.upper.data,
-  };
 }

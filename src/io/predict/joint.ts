@@ -8,9 +8,8 @@ import type {
 import { type KnownNames, readJointInput } from "../read-joint.js";
 import { factorScoreTable } from "../tidy/cofa.js";
 import { bySet } from "../tidy/joint.js";
-import { crossTable, numbered, tableOf, timeFields } from "../tidy/table.js";
+import { bandFields, crossTable, numbered, tableOf, timeFields } from "../tidy/table.js";
 import type { Description, Predictions, ReadOptions, Sources, TidyTable } from "../types.js";
-import { bandFields } from "./curves.js";
 
 /** New subjects for a fit, whose sets and scalars are looked for under their names in it. */
 export async function readNewSubjects(

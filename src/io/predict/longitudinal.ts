@@ -8,9 +8,8 @@ import type { LongitudinalInferenceFit } from "../../multilevel/longitudinal-inf
 import { type VisitTableInput, visitColumns } from "../../multilevel/visit-table.js";
 import { readInput } from "../read.js";
 import { scoredImageTables } from "../tidy/longitudinal.js";
-import { crossTable, rowFields, timeFields } from "../tidy/table.js";
+import { bandFields, crossTable, rowFields, timeFields } from "../tidy/table.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
-import { bandFields } from "./curves.js";
 
 export async function predictImages(
   source: Sources,

@@ -6,9 +6,8 @@ import type { VaryingTargets } from "../../regression/varying-coefficient/predic
 import { arrangeLong } from "../layouts/long.js";
 import { readWith } from "../read-file.js";
 import { timeKeys } from "../tidy/regression.js";
-import { crossTable, tableOf, timeFields } from "../tidy/table.js";
+import { bandFields, crossTable, tableOf, timeFields } from "../tidy/table.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
-import { bandFields } from "./curves.js";
 import { readNewSubjects } from "./joint.js";
 
 /** A single set of curves under a name that the fit does not know is taken for the predictor. */

@@ -2,10 +2,9 @@ import { pairedUnitColumns, unitColumns } from "../../catalog/dependent-methods.
 import type { SpatialUnitsFit } from "../../dependent/nested/fit.js";
 import type { PredictOptions } from "../../functional/prediction.js";
 import { readInput } from "../read.js";
-import { crossTable } from "../tidy/table.js";
+import { bandFields, crossTable } from "../tidy/table.js";
 import { effectTables, pointKeys } from "../tidy/units.js";
 import type { Predictions, ReadOptions, Sources } from "../types.js";
-import { bandFields } from "./curves.js";
 
 /** The coordinates are found under their names in the fit, unless others are given. */
 export async function predictUnits(

@@ -5,7 +5,15 @@ import type { SemiparametricFit } from "../../functional/semiparametric/fit.js";
 import { SnippetsFit } from "../../functional/snippets/fit.js";
 import type { MultilevelFit } from "../../multilevel/multilevel-fit.js";
 import type { Description, TidyTable } from "../types.js";
-import { crossTable, type Fields, numbered, spectrumTable, tableOf, timeFields } from "./table.js";
+import {
+  crossTable,
+  type Fields,
+  numbered,
+  spectrumTable,
+  tableOf,
+  termTable,
+  timeFields,
+} from "./table.js";
 
 export function curveTables(fit: FpcaFit, description?: Description): TidyTable[] {
   const { grid, ids } = fit;
@@ -35,9 +43,6 @@ export function semiparametricTables(
   description?: Description,
 ): TidyTable[] {
   const { grid, coefficients, correlation } = fit;
-  const curves = [...fit.varying, fit.variance];
-  const along = (part: "values" | "standardErrors" | "lower" | "upper"): number[] =>
-    curves.flatMap((curve) => [...curve[part]]);
   const parameter = Object.keys(correlation.parameters);
   return [
     tableOf("coefficients", coefficients.names.length, {
@@ -45,16 +50,10 @@ export function semiparametricTables(
       estimate: coefficients.estimates,
       standard_error: coefficients.standardErrors,
     }),
-    crossTable(
+    termTable(
       "curves",
-      [curves.length, { term: curves.map(({ name }) => name) }],
+      [...fit.varying, fit.variance],
       [grid.length, timeFields(grid, description)],
-      {
-        estimate: along("values"),
-        standard_error: along("standardErrors"),
-        lower: along("lower"),
-        upper: along("upper"),
-      },
     ),
     tableOf("correlation", parameter.length, {
       parameter,

@@ -3,10 +3,10 @@ import type { Matrix } from "../../data/matrix.js";
 import { type Covariogram, distancesOf } from "../../dependent/covariogram.js";
 import type { SeriesFit } from "../../dependent/series/series-fit.js";
 import type { SpaceFit } from "../../dependent/space/space-fit.js";
-import { bandFields } from "../predict/curves.js";
 import type { Description, TidyTable } from "../types.js";
 import { curveTables } from "./curves.js";
 import {
+  bandFields,
   columnFields,
   crossTable,
   type Fields,

@@ -10,6 +10,7 @@ import {
   recordTable,
   spectrumTable,
   tableOf,
+  termTable,
   timeFields,
 } from "./table.js";
 
@@ -64,8 +65,6 @@ export function inferenceTables(
 ): TidyTable[] {
   const { grid, coefficients, visits, visitGrid } = fit;
   const times: Keys = [grid.length, timeFields(grid, description)];
-  const along = (part: "values" | "standardErrors" | "lower" | "upper"): number[] =>
-    coefficients.flatMap((curve) => [...curve[part]]);
   const variances = fit.variances.flatMap(({ visitVariance, subjectVariances }, k) => [
     ...Array.from(subjectVariances, (variance, l) => ({
       component: k + 1,
@@ -97,17 +96,7 @@ export function inferenceTables(
     tableOf("scores", visits.id.length, { ...visits, ...numbered("pc", fit.scores) }),
   ];
   return [
-    crossTable(
-      "coefficients",
-      [coefficients.length, { term: coefficients.map(({ name }) => name) }],
-      times,
-      {
-        estimate: along("values"),
-        standard_error: along("standardErrors"),
-        lower: along("lower"),
-        upper: along("upper"),
-      },
-    ),
+    termTable("coefficients", coefficients, times),
     recordTable("variances", [...variances, { source: "noise", variance: fit.noiseVariance }]),
     recordTable("subject-functions", functions),
     recordTable("tests", tests),

@@ -2,6 +2,7 @@
 import { prefixSums, range } from "../../data/arrays.js";
 import type { Matrix } from "../../data/matrix.js";
 import { kebabCase } from "../../data/text.js";
+import type { Prediction } from "../../functional/prediction.js";
 import { datesAt } from "../table/times.js";
 import type { Description, TidyTable, Value } from "../types.js";
 
@@ -79,6 +80,36 @@ export function timeFields(
 /** Each row's number from 1, and its label if the file gave it one. */
 export function rowFields(description?: Description): Fields {
   return { row: fromOne, ...(description?.rowLabels && { label: description.rowLabels }) };
+}
+
+export function bandFields({
+  curves,
+  standardErrors,
+  bands,
+}: Pick<Prediction, "curves" | "standardErrors" | "bands">): Fields {
+  return {
+    fitted: curves.data,
+    standard_error: standardErrors.data,
+    lower: bands.lower.data,
+    upper: bands.upper.data,
+  };
+}
+
+type CurvePart = "values" | "standardErrors" | "lower" | "upper";
+
+/** Named curves with their limits: a row for each term and time. */
+export function termTable(
+  name: string,
+  curves: readonly ({ readonly name: string } & Record<CurvePart, Float64Array>)[],
+  times: Keys,
+): TidyTable {
+  const along = (part: CurvePart): number[] => curves.flatMap((curve) => [...curve[part]]);
+  return crossTable(name, [curves.length, { term: curves.map((curve) => curve.name) }], times, {
+    estimate: along("values"),
+    standard_error: along("standardErrors"),
+    lower: along("lower"),
+    upper: along("upper"),
+  });
 }
 
 export function spectrumTable(eigenvalues: Float64Array, explained: Float64Array): TidyTable {
