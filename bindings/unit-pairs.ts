@@ -89,18 +89,18 @@ export function farPartners(workspace: Workspace, pairing: Pairing, y: Block): B
   return out;
 }
 
-/** Σ eeᵀ/2 over the differences e of far pairs, and the number of terms in each entry. */
+/** Σ eₛeₜ/2 and Σ (eₛ − eₜ)²/4 over the differences e of far pairs, and the number of their terms. */
 export function farDifferences(
   workspace: Workspace,
   pairing: Pairing,
   { y, mask }: Binned,
-): [Block, Block] {
-  const [sums, counts] = [workspace.zeros(y.cols, y.cols), workspace.zeros(y.cols, y.cols)];
+): Block[] {
+  const [sums, contrasts, counts] = [0, 1, 2].map(() => workspace.zeros(y.cols, y.cols));
   // biome-ignore format: the pairs, the values, the results
   withScratch(2 * y.cols, (scratch) => kernels().farDifferences(
-    ...pairingArguments(pairing), y.cols, y.address, mask.address, sums.address, counts.address, scratch,
+    ...pairingArguments(pairing), y.cols, y.address, mask.address, sums.address, contrasts.address, counts.address, scratch,
   ));
-  return [mirrorLower(sums), mirrorLower(counts)];
+  return [sums, contrasts, counts].map(mirrorLower);
 }
 
 export interface PairStatistics {

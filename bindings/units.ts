@@ -8,8 +8,7 @@ import { requireMemory, type Workspace, withWorkspace } from "./workspace.js";
 export interface UnitSystem extends UnitObservations {
   /** Subject i owns the units from starts[i] up to starts[i + 1]. */
   readonly starts: Int32Array;
-  readonly groupOf: Int32Array;
-  readonly groups: number;
+
   /** For each point, the loadings of (ζ, U, ξ), the mean's basis B, and 1, over the noise's deviation. */
   readonly table: Block;
   /** The lengths of ζ, U and ξ. */
@@ -24,29 +23,27 @@ function mostUnits(starts: Int32Array): number {
 
 /** What the kernels share: their leading arguments, their scratch, and the form of their sums. */
 function prepare(scope: Workspace, system: UnitSystem) {
-  const { starts, table, sizes, covariances, groups } = system;
+  const { starts, table, sizes, covariances } = system;
   const [units, kept] = [mostUnits(starts), table.cols - sizes[0] - sizes[1] - sizes[2]];
   const doubles = 3 * (units * sizes[1] + table.cols) ** 2 + (units + 2) * table.cols ** 2;
   requireMemory(doubles, `A subject of ${units} units`, "Split subjects into separate regions.");
-  const [first, groupOf, offsets, points] = [
-    starts,
-    system.groupOf,
-    system.offsets,
-    system.points,
-  ].map((each) => scope.indicesFrom(each).address);
+  const subjects = starts.length - 1;
+  const [first, offsets, points] = [starts, system.offsets, system.points].map(
+    (each) => scope.indicesFrom(each).address,
+  );
   // biome-ignore format: the data, the table, the spatial covariance
   const leading = [
-    starts.length - 1, first, groupOf, offsets, points, scope.vectorFrom(system.y).address,
+    subjects, first, offsets, points, scope.vectorFrom(system.y).address,
     table.address, table.cols, ...sizes,
     addressOf(covariances), covariances?.cols ?? 0,
   ] as const;
   return {
     leading,
     scratch: scope.vector(kernels().conditionScratch(units, sizes[1], table.cols)).address,
-    newSums: (): Block => scope.zeros(groups * kept, kept),
-    byGroup: (sums: Block): Matrix[] =>
-      Array.from({ length: groups }, (_, g) =>
-        mirrorLower(sums.rowRange(g * kept, (g + 1) * kept)).toMatrix(),
+    newSums: (): Block => scope.zeros(subjects * kept, kept),
+    bySubject: (sums: Block): Matrix[] =>
+      Array.from({ length: subjects }, (_, i) =>
+        mirrorLower(sums.rowRange(i * kept, (i + 1) * kept)).toMatrix(),
       ),
   };
 }
@@ -54,7 +51,7 @@ function prepare(scope: Workspace, system: UnitSystem) {
 export interface Conditioned {
   /** The subject whose spatial covariance is indefinite, or −1. */
   readonly failed: number;
-  /** For each group, Σ [B y]ᵀV⁻¹[B y]. */
+  /** For each subject, [B y]ᵀV⁻¹[B y]. */
   readonly sums: Matrix[];
   /** For each subject, log det V less that of the noise alone. */
   readonly logDets: Float64Array;
@@ -69,7 +66,7 @@ export function conditionSubjects(
   wanted: "sums" | "effects" | "errors",
 ): Conditioned {
   return withWorkspace((scope) => {
-    const { leading, scratch, newSums, byGroup } = prepare(scope, system);
+    const { leading, scratch, newSums, bySubject } = prepare(scope, system);
     const [units, count] = [
       system.offsets.length - 1,
       system.sizes[0] + system.sizes[1] + system.sizes[2],
@@ -84,7 +81,7 @@ export function conditionSubjects(
     );
     return {
       failed: status - 1,
-      sums: byGroup(sums),
+      sums: bySubject(sums),
       logDets: logDets.toArray(),
       effects: effects.toMatrix(),
       errors: errors.toMatrix(),
@@ -92,13 +89,13 @@ export function conditionSubjects(
   });
 }
 
-/** For each group, Σ [B y]ᵀ[B y]; and Σ Bᵀ(V − I)B, in the leading block of a matrix of that size. */
+/** For each subject, [B y]ᵀ[B y]; and Bᵀ(V − I)B, in the leading block of a matrix of that size. */
 export function independentSums(system: UnitSystem): { sums: Matrix[]; excess: Matrix[] } {
   return withWorkspace((scope) => {
-    const { leading, scratch, newSums, byGroup } = prepare(scope, system);
+    const { leading, scratch, newSums, bySubject } = prepare(scope, system);
     const [sums, excess] = [newSums(), newSums()];
     kernels().independentSums(...leading, sums.address, excess.address, scratch);
-    return { sums: byGroup(sums), excess: byGroup(excess) };
+    return { sums: bySubject(sums), excess: bySubject(excess) };
   });
 }
 

@@ -13,7 +13,7 @@ export function conditionScratch(units: i32, responses: i32, width: i32): i32 {
 }
 
 /**
- * Adds each subject's [B y]ᵀV⁻¹[B y] to the lower triangle of its group's sums, and writes its
+ * Adds each subject's [B y]ᵀV⁻¹[B y] to its lower triangle in `sums`, and writes its
  * log det V less that of the noise. With `effects`, writes each unit's predicted (ζ, U, ξ), taking y
  * as a residual; with `errors`, also their covariance. Returns 0, or from 1 the subject whose
  * spatial covariance is indefinite.
@@ -21,7 +21,7 @@ export function conditionScratch(units: i32, responses: i32, width: i32): i32 {
 export function conditionSubjects(
   subjects: i32,
   starts: Integers,
-  groups: Integers,
+
   offsets: Integers,
   points: Integers,
   y: Doubles,
@@ -69,7 +69,7 @@ export function conditionSubjects(
     joinUnits(units, grams, width, within, responses, r, size, joint, work);
     eliminate(size, size - kept, 0, joint);
     put(logDets, i, logDet + eliminatedLogDet(size, size - kept, joint));
-    addCorner(kept, size, joint, kept, at(sums, getInt(groups, i) * kept * kept));
+    addCorner(kept, size, joint, kept, at(sums, i * kept * kept));
     if (!effects) continue;
 
     const latent = at(joint, (size - 1) * size);

@@ -3,14 +3,14 @@ import { add, at, clear, Doubles, get, getInt, Integers } from "../core/memory";
 import { addCorner, unitGram } from "./gram";
 
 /**
- * For least squares that ignore the dependence: adds to each group's lower triangles [B y]ᵀ[B y], and
+ * For least squares that ignore the dependence: adds to each subject's lower triangles [B y]ᵀ[B y], and
  * the part Bᵀ(V − I)B that the effects add to the variance of Bᵀy. The arguments are as for
  * `conditionSubjects`, and so is the scratch.
  */
 export function independentSums(
   subjects: i32,
   starts: Integers,
-  groups: Integers,
+
   offsets: Integers,
   points: Integers,
   y: Doubles,
@@ -32,7 +32,7 @@ export function independentSums(
   const grams = at(scratch, area);
   for (let i = 0, pair = 0; i < subjects; i++) {
     const first = getInt(starts, i);
-    const out = at(excess, getInt(groups, i) * kept * kept);
+    const out = at(excess, i * kept * kept);
     clear(area, total);
     for (let j = 0; j < getInt(starts, i + 1) - first; j++) {
       const gram = at(grams, j * area);
@@ -52,7 +52,7 @@ export function independentSums(
     }
     for (let c = count * width + within + responses; c < count * (width + 1); c++)
       addOuter(kept, 0.5, at(total, c), at(total, c), width, out);
-    addCorner(kept, width, total, kept, at(sums, getInt(groups, i) * kept * kept));
+    addCorner(kept, width, total, kept, at(sums, i * kept * kept));
   }
 }
 

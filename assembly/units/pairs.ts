@@ -89,7 +89,15 @@ function difference(cols: i32, y: Doubles, mask: Doubles, j: i32, k: i32, e: Dou
   }
 }
 
-/** Adds eeᵀ/2 of far pairs to a lower triangle, and counts its terms. Scratch: 2·cols. */
+/** out += mask∘(e − eₙ)²/4, over the n entries before eₙ. */
+function addContrasts(n: i32, e: Doubles, mask: Doubles, out: Doubles): void {
+  for (let c = 0; c < n; c++) {
+    const gap = get(e, c) - get(e, n);
+    add(out, c, 0.25 * get(mask, c) * gap * gap);
+  }
+}
+
+/** Adds eₛeₜ/2 and (eₛ − eₜ)²/4 of far pairs to lower triangles, and counts the terms. Scratch: 2·cols. */
 export function farDifferences(
   subjects: i32,
   starts: Integers,
@@ -99,6 +107,7 @@ export function farDifferences(
   y: Doubles,
   mask: Doubles,
   sums: Doubles,
+  contrasts: Doubles,
   counts: Doubles,
   e: Doubles,
 ): void {
@@ -109,8 +118,10 @@ export function farDifferences(
         difference(cols, y, mask, j, k, e);
         for (let c = 0; c < cols; c++) {
           if (get(e, cols + c) === 0) continue;
-          addScaled(c + 1, get(e, c) / 2, e, at(sums, c * cols));
-          addScaled(c + 1, 1, at(e, cols), at(counts, c * cols));
+          const row = c * cols;
+          addScaled(c + 1, get(e, c) / 2, e, at(sums, row));
+          addScaled(c + 1, 1, at(e, cols), at(counts, row));
+          addContrasts(c, e, at(e, cols), at(contrasts, row));
         }
       }
     }

@@ -8,7 +8,7 @@ export {
   type UnitPrediction,
   type VarianceShares,
 } from "./nested/fit.js";
-export type { GroupTest, MeanBands } from "./nested/inference.js";
+export type { MeanBands } from "./nested/inference.js";
 export type { BivariateMatern } from "./nested/model.js";
 export type {
   BivariateSpatialOptions,
@@ -20,6 +20,7 @@ export {
   SpatialMultilevelFit,
   spatialMultilevel,
 } from "./nested/spatial-multilevel.js";
+export type { GroupTest } from "./nested/tests.js";
 export type { PairedUnitsInput, UnitsInput } from "./nested/units.js";
 export { functionalTimeSeries } from "./series/functional-time-series.js";
 export type { SeriesOptions } from "./series/options.js";

@@ -28,12 +28,18 @@ import {
   fixture,
   flatten,
   inverse,
+  leastSquares,
   logDet,
   matmul,
+  minusRow,
+  scaled,
+  scatter,
   times,
   total,
   trace,
+  transpose,
 } from "../support/dense.js";
+import { expectMeans, expectUniform } from "../support/monte-carlo.js";
 import { denseBlup } from "../support/nested.js";
 import { denseMeans, denseModel, longUnits, meanOf, outer, pairsOf } from "../support/units.js";
 
@@ -253,31 +259,37 @@ describe.each([
   });
 
   test("has Wald's statistics, and the contrast's curve", () => {
-    const size = 2 * responses;
-    const statistic = (terms) => {
-      const c = terms.map((a) => times(2 * size, (k) => Number(k === a) - Number(k === a + size)));
-      const d = apply(c, gls.beta);
-      return dot(
-        d,
-        apply(
-          inverse(
-            matmul(
-              c,
-              gls.covariance,
-              build(2 * size, c.length, (k, i) => c[i][k]),
-            ),
-          ),
-          d,
-        ),
+    const [size, n] = [2 * responses, model.subjects.length / 2];
+    // Each of the 2 components between subjects costs a degree of freedom.
+    const freedom = 2 * n - 4;
+    const deviations = gls.pulls.map((pull) => times(size, (a) => n * (pull[a] + pull[a + size])));
+    const pooled = scaled(scatter(deviations, freedom), (2 / n) * (1 + 2 / (freedom - 1)));
+    // The levels at the middle of the domain come first, and then the slopes.
+    const middle = (fit.grid[0] + fit.grid.at(-1)) / 2;
+    const [levels, slopes] = [
+      [1, middle],
+      [0, 1],
+    ].map((own) => times(responses, (p) => times(size, (a) => (a >> 1 === p ? own[a % 2] : 0))));
+    const statistic = (c) => {
+      const d = apply(
+        c,
+        times(size, (a) => gls.beta[a] - gls.beta[a + size]),
       );
+      return dot(d, apply(inverse(matmul(c, pooled, transpose(c))), d));
     };
-    const expected = [
-      statistic(times(size, (a) => a)),
-      statistic(times(responses, (p) => 2 * p + 1)),
-    ];
+    const terms = [...levels, ...slopes].slice(0, freedom / 2);
+    const expected = [statistic(terms), statistic(slopes)];
     expect(fit.tests.map((each) => each.statistic)).toAgreeWith(expected, 1e-9);
-    expect(fit.tests.map((each) => each.degreesOfFreedom)).toEqual([size, responses]);
-    expect(fit.contrast([1, -1]).statistic).toAgreeWith(expected[0], 1e-9);
+    expect(fit.tests.map((each) => each.degreesOfFreedom)).toEqual([terms.length, responses]);
+    expect(load(fit.toJSON()).contrast([1, -1]).statistic).toAgreeWith(expected[0], 1e-9);
+    if (responses === 2) {
+      const c = build(size, 2 * size, (a, k) => Number(k === a) - Number(k === a + size));
+      const d = apply(c, gls.beta);
+      expect(method(data, { ...options, covariance: fit }).tests[0].statistic).toAgreeWith(
+        dot(d, apply(inverse(matmul(c, gls.covariance, transpose(c))), d)),
+        1e-9,
+      );
+    }
     expect(fit.contrast([1, -1]).estimate).toAgreeWith(
       onGrid(0).map((point) => gls.mean(point) - gls.mean({ ...point, group: 1 })),
       1e-10,
@@ -438,8 +450,7 @@ describe("spatialMultilevel", () => {
     const random = new Random(3);
     const y = withValues(large.data.y, (value) => (random.uniform() < 1 / 3 ? Number.NaN : value));
     for (const own of [fit, spatialMultilevel({ ...large.data, y }, { cutoff: 1000 })]) {
-      // With the gaps, its standard deviation over samples is 0.019.
-      expect(own.noiseVariance).toAgreeWith(0.25, own === fit ? 0.04 : 0.2);
+      expect(own.noiseVariance).toAgreeWith(0.25, 0.04);
       expect(own.spatialVariance).toAgreeWith(1, 0.25);
       expect(own.between.eigenvalues).toAgreeWith([1, 0.5, 0.25, 0.125], 0.25);
       expect(own.within.eigenvalues).toAgreeWith([1, 0.5, 0.25, 0.125], 0.25);
@@ -447,6 +458,51 @@ describe("spatialMultilevel", () => {
       expect(total(Object.values(own.varianceShares[0]))).toAgreeWith(1);
     }
   });
+
+  test.each([0, 1 / 3])("finds the noise variance with a share %f missing", (share) => {
+    const runs = times(12, (seed) => {
+      const [{ data }, random] = [
+        unitCurves(crypts(), { subjects: 6, seed }),
+        new Random(~seed >>> 0),
+      ];
+      const y = withValues(data.y, (value) => (random.uniform() < share ? Number.NaN : value));
+      return [spatialMultilevel({ ...data, y }, { spatial: false }).noiseVariance];
+    });
+    // The noise alone, if it were seen, would give √(2/4800) = 2%. The estimate may lose a factor of 3.
+    expectMeans(runs, [0.25], { spread: 0.06 });
+  });
+
+  test("in a balanced design, the test by independence is Hotelling's on the subjects' lines", () => {
+    const lines = times(10, (i) =>
+      leastSquares(
+        Array.from(small.t, (t) => [1, t]),
+        columnMeans(toRows(small.y).slice(7 * i, 7 * i + 7)),
+        times(8, () => 1),
+      ),
+    );
+    const groups = [lines.slice(0, 5), lines.slice(5)];
+    const [d] = minusRow([columnMeans(groups[0])], columnMeans(groups[1]));
+    const pooled = scatter(
+      groups.flatMap((own) => minusRow(own, columnMeans(own))),
+      8,
+    );
+    const square = 2.5 * dot(d, apply(inverse(pooled), d));
+    const [{ statistic, pValue }] = spatialMultilevel(small, { cutoff: 600, ...POLYNOMIAL }).tests;
+    expect([statistic, pValue]).toAgreeWith([square, (1 + square / 8) ** -3.5], 1e-10);
+  });
+
+  test.each([2, 4])(
+    "tests %i groups of few subjects at their level, whatever components are kept",
+    (groups) => {
+      const pValues = times(100, (seed) => {
+        const { data } = unitCurves(crypts(), { subjects: 6, units: 4, points: 15, seed });
+        const group = data.id.map((id) => id % groups);
+        return spatialMultilevel({ ...data, group }, { spatial: false, components: 1 }).tests[0]
+          .pValue;
+      });
+      expectUniform(pValues);
+    },
+  );
 
   test("keeps the noise variance when bins average several points", () => {
     const { data } = unitCurves(crypts(), { subjects: 8, points: 120 });
@@ -584,17 +640,42 @@ describe("spatialMultilevel", () => {
 });
 
 describe("bivariateSpatialMultilevel", () => {
-  const fit = bivariateSpatialMultilevel(paired, { ...PAPER, folds: 10 });
+  const fit = bivariateSpatialMultilevel(paired, PAPER);
   const length = ({ meanBands: [{ lower, upper }] }, p) =>
     (100 * total(upper.map((x, k) => x - lower[k]).slice(30 * p, 30 * p + 30))) / 30;
 
-  test("recovers the design, and covers hidden values", () => {
-    expect(fit.noiseVariances).toAgreeWith([0.075, 0.075], 0.08);
-    // Three standard deviations over samples.
-    expect(fit.matern.variances).toAgreeWith([1, 0.8, 1], 0.3);
-    expect(fit.spatialCorrelation).toAgreeWith(0.8, 0.15);
-    expect(fit.within.eigenvalues).toAgreeWith([1.25, 0.375], 0.15);
-    for (const { coverage } of fit.validation) expect(coverage).toBeGreaterThan(0.88);
+  test("recovers the design, and predicts hidden values as well as it claims", () => {
+    const fits = times(8, (seed) =>
+      bivariateSpatialMultilevel(unitCurves(pairedCrypts, { subjects: 15, seed }).data, {
+        ...PAPER,
+        folds: 5,
+      }),
+    );
+    const of = (read) => fits.map(read);
+    // A variance from 600 independent units would have a deviation of √(2/600) = 6%. The spatial ones
+    // rest on close pairs, of which 100 give 14%. Each spread allows twice that.
+    expectMeans(
+      of((own) => own.noiseVariances),
+      [0.075, 0.075],
+      { spread: 0.12 },
+    );
+    expectMeans(
+      of((own) => own.within.eigenvalues),
+      [1.25, 0.375],
+      { spread: 0.12 },
+    );
+    expectMeans(
+      of((own) => [...own.matern.variances, own.spatialCorrelation]),
+      [1, 0.8, 1, 0.8],
+      { spread: 0.28 },
+    );
+    for (const p of [0, 1]) {
+      const hidden = of(({ validation: { [p]: own } }) => [
+        own.predictedError / own.meanSquaredError,
+        own.coverage,
+      ]);
+      expectMeans(hidden, [1, 0.9], { spread: 0.28 });
+    }
   });
 
   test("with the true covariance, predicts hidden values as well as it claims", () => {

@@ -103,6 +103,7 @@ export function denseMeans({ subjects }, x, weighted = true) {
     const design = rows.map(x);
     const left = weighted ? matmul(transpose(design), precision) : transpose(design);
     return {
+      left,
       gram: matmul(left, design),
       moment: [
         apply(
@@ -123,6 +124,7 @@ export function denseMeans({ subjects }, x, weighted = true) {
     beta,
     covariance,
     residuals,
+    pulls: parts.map(({ left }, i) => apply(bread, apply(left, residuals[i]))),
     mean: (point) => dot(x(point), beta),
     error: (point) => Math.sqrt(dot(x(point), apply(covariance, x(point)))),
     deviance: total(

@@ -13,7 +13,7 @@ import { meanDesign, meanValues } from "./means.js";
 import { condition } from "./model.js";
 import { plusMeans, type Scaling, type Units } from "./units.js";
 
-/** With fewer subjects than this beyond one for each group, χ² tests reject far too often. */
+/** With fewer subjects than this beyond one for each group, bands by GLS are far too narrow. */
 const FEW_SUBJECTS = 30;
 
 export function requireDesign(units: Units): void {
@@ -52,7 +52,7 @@ export function designNotes(
     notes.push({ code: "BINNED_TIMES", message });
   }
   if (!isCalibrated && hasFewSubjects(units)) {
-    const message = `With ${counted(units.ids.length, "subject")}, intervals and tests that take the covariance as known are too sure, and by GLS far too sure. Pass bootstrap to calibrate the tests.`;
+    const message = `With ${counted(units.ids.length, "subject")}, bands that take the covariance as known are too narrow, and by GLS far too narrow. Pass bootstrap to calibrate them.`;
     notes.push({ code: "FEW_SUBJECTS", message });
   }
   return [...notes, ...sharedPlaces(units)];

@@ -97,25 +97,24 @@ export function estimate(units: Units, plan: Plan): Estimate {
         );
   const kept = eachLevel((name) => leadingPairs(decomposed[name], choices[name].components.value));
   const report = reportComponents(choices);
-  return withMeans({ ...full, model: { ...full.model, ...kept } }, plan, {
+  const setup = { ...full, model: { ...full.model, ...kept } };
+  const { means, lambda } = fitMeans(setup, plan.form, options, true);
+  return {
+    setup,
+    means,
     allComponents: decomposed,
     covariogram: found.covariogram,
-    tuning: { ...found.tuning, ...report.tuning },
+    tuning: { ...found.tuning, ...report.tuning, ...(lambda && { lambda }) },
     warnings: [...found.warnings, ...warnings, ...report.warnings],
-  });
+  };
 }
 
 /** For a covariance that is known. */
 export function estimateGiven(units: Units, plan: Plan, model: Model): Estimate {
-  return withMeans(setUp(model, units), plan, {
-    ...NOT_SPATIAL,
-    allComponents: eachLevel((name) => model[name]),
-  });
-}
-
-function withMeans(setup: Setup, plan: Plan, rest: Omit<Estimate, "setup" | "means">): Estimate {
+  const setup = setUp(model, units);
   const { means, lambda } = fitMeans(setup, plan.form, plan.options);
-  return { ...rest, setup, means, tuning: { ...rest.tuning, ...(lambda && { lambda }) } };
+  const allComponents = eachLevel((name) => model[name]);
+  return { ...NOT_SPATIAL, setup, means, allComponents, tuning: lambda ? { lambda } : {} };
 }
 
 /** Under ⟨f, g⟩ = Σₚ∫fₚgₚ. */

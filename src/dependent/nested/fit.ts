@@ -35,17 +35,10 @@ import type { Levels } from "../../multilevel/scores.js";
 import { trapezoidWeights } from "../../numeric/quadrature.js";
 import type { Covariogram } from "../covariogram.js";
 import { InDataUnits, type UnitEffects } from "./in-data-units.js";
-import {
-  chiSquareTest,
-  type GroupTest,
-  type MeanBands,
-  normalBands,
-  readContrast,
-  termsOf,
-  wald,
-} from "./inference.js";
+import { type MeanBands, normalBands } from "./inference.js";
 import { combineMeans, type GroupMeans, meanDesign, meanValues } from "./means.js";
 import { condition, type Model, setUp, spatialCovariances } from "./model.js";
+import { type GroupTest, readContrast, testMeans } from "./tests.js";
 import {
   plusMeans,
   RESPONSES,
@@ -68,8 +61,6 @@ export interface UnitFitParts extends FitParts, Scaling {
   /** The units, without their values. */
   readonly design: Units;
 }
-
-export type { UnitEffects };
 
 /** Curves and bands have a row for each unit, and the times of each response in turn. */
 export interface UnitPrediction
@@ -187,7 +178,7 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
     return this.#inUnits.series(buildMatrix(cols, rows, (l, s) => data[s * cols + l]));
   }
 
-  /** Σ weight·mean over the groups, with its pointwise band and Wald test. The covariance counts as known. */
+  /** Σ weight·mean over the groups, with its pointwise band and Wald test, neither by the bootstrap. */
   contrast(weights: VectorInput): Contrast {
     const { means } = this.parts;
     const contrast = readContrast(
@@ -197,12 +188,9 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
     const curve = combineMeans(
       means.fitted,
       meanDesign(means, this.grid, this.grid),
-      contrast.data,
+      contrast.contrasts.data,
     );
-    const { hypothesis: _, ...test } = chiSquareTest(
-      "contrast",
-      wald(contrast, termsOf(means, false), means.unpenalised),
-    );
+    const { hypothesis: _, ...test } = testMeans(means, contrast);
     return {
       estimate: this.#inUnits.values(curve.estimate, false),
       ...this.#inUnits.bands(normalBands(curve, this.level), false),

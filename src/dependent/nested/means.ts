@@ -17,6 +17,8 @@ import { curvePenalty } from "../../smoothing/spline/curve.js";
 import { fitPenalised } from "../../smoothing/spline/penalised.js";
 import { condition, type Setup, systemOf } from "./model.js";
 import type { UnitOptions } from "./options.js";
+import { type SubjectScatter, subjectScatter } from "./scatter.js";
+import type { Units } from "./units.js";
 
 const MOST_INTERVALS = 6;
 /** A pivot below this share of its diagonal entry is rounding. */
@@ -26,6 +28,8 @@ const SINGULAR = 1e-12;
 export interface MeanForm {
   readonly degrees: readonly number[];
   readonly knots: number;
+  /** Whether the groups differ only by a level for each response. */
+  readonly isShared: boolean;
 }
 
 export interface Coefficients {
@@ -36,8 +40,9 @@ export interface Coefficients {
 
 export interface GroupMeans extends MeanForm {
   readonly fitted: Coefficients;
-  /** Without the penalty, whose bias would upset tests. */
   readonly unpenalised: Coefficients;
+  /** For tests of the unpenalised coefficients. Absent if the model's covariance is known. */
+  readonly subjects?: SubjectScatter;
 }
 
 export function meanForm(grid: Float64Array, responses: number, options: UnitOptions): MeanForm {
@@ -52,7 +57,8 @@ export function meanForm(grid: Float64Array, responses: number, options: UnitOpt
   if (isSpline && Math.min(...degrees) < 2)
     throw invalidOption('Spline means need degree 2 or more. Use mean "polynomial".');
   const usual = Math.max(1, Math.min(MOST_INTERVALS, Math.floor(grid.length / 3) - 1));
-  return { degrees, knots: isSpline ? (options.knots ?? usual) : 1 };
+  const knots = isSpline ? (options.knots ?? usual) : 1;
+  return { degrees, knots, isShared: options.shape === "shared" };
 }
 
 function basesOf({ degrees, knots }: MeanForm, grid: Float64Array): SplineBasis[] {
@@ -120,10 +126,10 @@ export function combineMeans(
 }
 
 /** All groups' coefficients from the free ones. B-splines sum to 1, so an intercept adds to each. */
-function constraints(form: MeanForm, groups: number, isShared: boolean): Matrix {
+function constraints(form: MeanForm, groups: number): Matrix {
   const [starts, responses] = [coefficientStarts(form), form.degrees.length];
   const size = starts[responses];
-  if (!isShared) return buildMatrix(groups * size, groups * size, (k, c) => Number(k === c));
+  if (!form.isShared) return buildMatrix(groups * size, groups * size, (k, c) => Number(k === c));
   return buildMatrix(groups * size, size + (groups - 1) * responses, (k, c) => {
     const [g, a] = [Math.floor(k / size), k % size];
     return Number(c === a || (g > 0 && c === size + (g - 1) * responses + Number(a >= starts[1])));
@@ -139,24 +145,44 @@ export interface FittedMeans {
   readonly logDeterminant: number;
 }
 
-export function fitMeans(setup: Setup, form: MeanForm, options: UnitOptions): FittedMeans {
+/** The sum of each group's matrices. */
+function byGroup(parts: readonly Matrix[], { groups, groupOf }: Units): Matrix[] {
+  const totals = groups.map(() => buildMatrix(parts[0].rows, parts[0].cols, () => 0));
+  parts.forEach(({ data }, i) => {
+    const total = totals[groupOf[i]].data;
+    for (let k = 0; k < data.length; k++) total[k] += data[k];
+  });
+  return totals;
+}
+
+/** @param withScatter Whether tests are to come, and the model was estimated from these subjects. */
+export function fitMeans(
+  setup: Setup,
+  form: MeanForm,
+  options: Pick<UnitOptions, "weighting" | "lambda">,
+  withScatter = false,
+): FittedMeans {
   const { model, units } = setup;
   const design = meanDesign(form, model.grid, units.times);
   const [groups, size] = [units.groups.length, design.cols];
   requireMemory(
-    16 * (groups * size) ** 2,
+    16 * (groups * size) ** 2 + 2 * units.ids.length * (size + 1) ** 2,
     `Fitting the means of ${groups} groups`,
     "Check group, or lower knots.",
   );
-  const { sums, excess, logDets } =
-    options.weighting === "independence"
-      ? {
-          ...withWorkspace((scope) => independentSums(systemOf(scope, setup, design))),
-          logDets: [],
-        }
-      : { ...condition(setup, "sums", design), excess: undefined };
+  const {
+    sums: ofSubjects,
+    excess,
+    logDets,
+  } = options.weighting === "independence"
+    ? {
+        ...withWorkspace((scope) => independentSums(systemOf(scope, setup, design))),
+        logDets: [],
+      }
+    : { ...condition(setup, "sums", design), excess: undefined };
+  const sums = byGroup(ofSubjects, units);
   return withWorkspace((scope) => {
-    const map = scope.matrixFrom(constraints(form, groups, options.shape === "shared"));
+    const map = scope.matrixFrom(constraints(form, groups));
     const reduce = (parts: readonly Matrix[]): Block =>
       symmetricProduct(scope, map.T, product(scope, blockDiagonal(scope, parts), map));
     const leading = ({ cols, data }: Matrix): Matrix =>
@@ -165,7 +191,7 @@ export function fitMeans(setup: Setup, form: MeanForm, options: UnitOptions): Fi
     const stacked = sums.flatMap(({ data }) => [...data.subarray(size * (size + 1), -1)]);
     const moments = product(scope, scope.vectorFrom(stacked), map).toArray();
     const squares = sum(sums.map(({ data }) => data[data.length - 1]));
-    const spread = excess && reduce(excess.map(leading));
+    const spread = excess && reduce(byGroup(excess, units).map(leading));
 
     // With H the inverse, Cov β̂ is H under GLS, and otherwise H + H·Bᵀ(V − I)B·H.
     const solve = (information: Block): Coefficients & { explained: number } => {
@@ -180,18 +206,28 @@ export function fitMeans(setup: Setup, form: MeanForm, options: UnitOptions): Fi
       };
     };
     const { explained, ...unpenalised } = solve(gram);
+    const response = symmetricProduct(scope, map, product(scope, invert(scope, gram), map.T));
+    const linear = {
+      sums: ofSubjects,
+      groupOf: units.groupOf,
+      values: unpenalised.values,
+      response,
+    };
+    const subjects = withScatter
+      ? subjectScatter(linear, excess ? 0 : model.between.eigenvalues.length)
+      : undefined;
+    const common = { ...form, unpenalised, subjects };
     const likelihood = {
       deviance: sum(logDets) + squares - explained,
       logDeterminant: sum(logDets),
     };
-    if (form.knots === 1)
-      return { means: { ...form, fitted: unpenalised, unpenalised }, ...likelihood };
+    if (form.knots === 1) return { means: { ...common, fitted: unpenalised }, ...likelihood };
 
     const penalties = basesOf(form, model.grid).map((basis) =>
       bandToDense(curvePenalty(basis).band),
     );
     const penalty = reduce(range(groups).flatMap(() => penalties));
-    const nullity = penalties.length * (options.shape === "shared" ? groups + 1 : 2 * groups);
+    const nullity = penalties.length * (form.isShared ? groups + 1 : 2 * groups);
     const equations = {
       gram: denseToBand(gram.toMatrix()),
       moments,
@@ -206,7 +242,7 @@ export function fitMeans(setup: Setup, form: MeanForm, options: UnitOptions): Fi
     );
     const { values, covariance } = solve(addScaled(copy(scope, gram), penalty, lambda.value));
     return {
-      means: { ...form, fitted: { values, covariance }, unpenalised },
+      means: { ...common, fitted: { values, covariance } },
       lambda,
       ...likelihood,
     };

@@ -143,7 +143,7 @@ export function systemOf(
   return {
     ...units,
     starts: units.visitOffsets,
-    groups: units.groups.length,
+
     table,
     sizes: sizesOf(model),
     covariances: covariances && workspace.matrixFrom(covariances),

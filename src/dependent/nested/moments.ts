@@ -80,6 +80,11 @@ export function chooseCutoff({ distances }: Units, { cutoff, spatial = true }: U
 export interface UnitMoments {
   /** The mean of eeᵀ/2 over the differences of far pairs: K^W + Cov(U) + noise. */
   readonly far: Matrix;
+  /**
+   * With gaps, the mean of (eₛ − eₜ)²/4. The entries of `far` then rest on different pairs, whose
+   * errors swamp the noise on its diagonal; but eₛ − eₜ is small wherever s is near t.
+   */
+  readonly semivariances?: Matrix;
   readonly between: Matrix;
   /** For each cell, the share of the noise variance that is left after binning. */
   readonly noiseShares: Float64Array;
@@ -130,9 +135,9 @@ export function unitMoments(
         );
     const squared = (x: Block): Block => symmetricProduct(scope, x.T, x);
 
-    const far = isComplete
-      ? completeFar(scope, pairing, binned)
-      : divide(...farDifferences(scope, pairing, binned));
+    const [products, contrasts, counts] = isComplete ? [] : farDifferences(scope, pairing, binned);
+    const far = isComplete ? completeFar(scope, pairing, binned) : divide(products, counts);
+    const semivariances = isComplete ? undefined : divide(contrasts, counts).toMatrix();
     const between =
       units.responses === 1 ? addScaled(meanOf(squared), far, -1) : meanOf(partnered(pairing));
     if (unbiased) {
@@ -141,7 +146,14 @@ export function unitMoments(
       addScaled(between, ofMeans, units.groups.length / (units.ids.length - units.groups.length));
     }
     const noiseShares = reciprocals.map((total, c) => total / filled[c]);
-    return { far: far.toMatrix(), between: between.toMatrix(), noiseShares, isComplete, pairs };
+    return {
+      far: far.toMatrix(),
+      semivariances,
+      between: between.toMatrix(),
+      noiseShares,
+      isComplete,
+      pairs,
+    };
   });
 }
 

@@ -8,9 +8,9 @@ import { readNesting } from "../../multilevel/read-fit.js";
 import type { Limits } from "../../numeric/bootstrap.js";
 import { readCovariogram } from "../covariogram.js";
 import type { UnitFitParts } from "./fit.js";
-import { HYPOTHESES } from "./inference.js";
 import { type Coefficients, coefficientStarts, type GroupMeans } from "./means.js";
 import type { BivariateMatern, Spatial } from "./model.js";
+import { HYPOTHESES } from "./tests.js";
 import { located, type Units } from "./units.js";
 
 const POSITIVE = Number.MIN_VALUE;
@@ -130,6 +130,7 @@ function readMeans(saved: Saved, responses: number, groups: number): GroupMeans 
   const form = {
     degrees: saved.field("degrees").list((degree) => degree.count(0, 8), responses),
     knots: saved.field("knots").count(1, 100),
+    isShared: saved.optional("isShared")?.boolean() ?? false,
   };
   const size = coefficientStarts(form)[responses];
   const [fitted, unpenalised] = ["fitted", "unpenalised"].map(
@@ -141,5 +142,10 @@ function readMeans(saved: Saved, responses: number, groups: number): GroupMeans 
         .matrix(groups * size, groups * size),
     }),
   );
-  return { ...form, fitted, unpenalised };
+  const scatter = saved.optional("subjects");
+  const subjects = scatter && {
+    covariance: scatter.field("covariance").matrix(groups * size, groups * size),
+    freedom: scatter.field("freedom").count(1),
+  };
+  return { ...form, fitted, unpenalised, subjects };
 }

@@ -78,10 +78,7 @@ export function chooseByLikelihood(
 
 /** The residual form has eᵀV⁻¹e, for the residuals e that the predicted effects leave. */
 export function deviance(setup: Setup, { form, options }: Pick<Plan, "form" | "options">): number {
-  const { means, deviance, logDeterminant } = fitMeans(setup, form, {
-    shape: options.shape,
-    lambda: 0,
-  });
+  const { means, deviance, logDeterminant } = fitMeans(setup, form, { lambda: 0 });
   if (options.likelihood !== "residual") return deviance;
   const design = meanDesign(form, setup.model.grid, setup.units.times);
   const units = plusMeans(setup.units, meanValues(means.unpenalised, design), -1);

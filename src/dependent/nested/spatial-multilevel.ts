@@ -8,12 +8,12 @@ import { formatNumber, show } from "../../data/text.js";
 import { assemble, designNotes, hasFewSubjects, requireDesign } from "./assemble.js";
 import { estimate, type Plan } from "./estimate.js";
 import { SpatialUnitsFit, type UnitFitParts } from "./fit.js";
-import { chiSquareTest, hypothesesOf, wald } from "./inference.js";
 import { meanForm } from "./means.js";
 import { fitMixture } from "./mixture.js";
 import { chooseCutoff, commonGrid } from "./moments.js";
 import { type SpatialMultilevelOptions, spatialMultilevelOptions } from "./options.js";
 import { readUnitFitParts } from "./read-fit.js";
+import { hypothesesOf, testMeans } from "./tests.js";
 import {
   readUnits,
   scalingOf,
@@ -76,7 +76,7 @@ export interface Omission {
   readonly smoothing?: number;
   /** The fitted covariance at the lags of the full fit's covariogram. The first is the spatial variance. */
   readonly covariogram: Float64Array;
-  /** Of equal means, by χ², if several groups are left. */
+  /** Of equal means, if several groups are left. */
   readonly pValue?: number;
 }
 
@@ -101,15 +101,13 @@ function refitWithout(units: Units, omitted: number[], plan: Plan, variance: num
   const rest = withoutSubjects(units, omitted);
   requireDesign(rest);
   const { setup, means, covariogram, tuning } = estimate(rest, plan);
-  const [equal] = hypothesesOf(rest.groups.length, { ...plan, options: {} });
+  const [equal] = hypothesesOf(means);
   return {
     omitted: omitted.map((i) => units.ids[i]),
     noiseVariance: setup.model.noiseVariances[0] * variance,
     smoothing: (tuning.neighbours ?? tuning.bandwidth)?.value,
     covariogram: covariogram?.fitted.data.map((value) => value * variance) ?? Float64Array.of(0),
-    pValue:
-      equal &&
-      chiSquareTest(equal.hypothesis, wald(equal.groups, equal.terms, means.unpenalised)).pValue,
+    pValue: equal && testMeans(means, equal).pValue,
   };
 }
 
