@@ -12,8 +12,7 @@ export interface ImageDesign {
   readonly subjects?: number;
   /** Default 4. */
   readonly visits?: number;
-  /** Gives every subject's times the same variance, and not only the same mean. */
-  readonly equalSpread?: boolean;
+
   readonly seed?: number;
 }
 
@@ -55,8 +54,7 @@ export function longitudinalImages(design: ImageDesign): {
   const centred = range(subjects).flatMap(() => {
     let now = 0;
     const times = range(visits).map(() => (now += random.uniform()));
-    const own = times.map((time) => time - sum(times) / visits);
-    return design.equalSpread ? own.map((time) => time / Math.hypot(...own)) : own;
+    return times.map((time) => time - sum(times) / visits);
   });
   const deviation = Math.sqrt(sum(centred.map((time) => time * time)) / (id.length - 1));
   const visitTime = Float64Array.from(centred, (time) => time / deviation);

@@ -21,6 +21,7 @@ import { type Workspace, withWorkspace } from "../../bindings/workspace.js";
 import { extent, range, tabulate } from "../data/arrays.js";
 import { CovariaError } from "../data/errors.js";
 import { type Matrix, takeRows } from "../data/matrix.js";
+import { subjectOfVisits } from "../data/nested.js";
 import { reportProgress } from "../data/progress.js";
 import { type Observed, type ScoreModel, standardize } from "../functional/scores.js";
 import { conjugateGradients } from "../numeric/conjugate-gradients.js";
@@ -161,9 +162,7 @@ export function observedSites({ offsets }: Pick<Observed, "offsets">): number[] 
 
 /** The site of each observation. */
 export function siteOfEach({ offsets }: Pick<Observed, "offsets">): Int32Array {
-  const sites = new Int32Array(offsets[offsets.length - 1]);
-  for (let i = 1; i < offsets.length; i++) sites.fill(i - 1, offsets[i - 1], offsets[i]);
-  return sites;
+  return subjectOfVisits({ visitOffsets: offsets });
 }
 
 function uploadField(

@@ -52,7 +52,7 @@ export interface Lag extends PointPairs {
 
 export interface LagRequest {
   readonly offsets?: readonly Offset[];
-  readonly tolerance?: number;
+  readonly radius?: number;
 }
 
 /** The half-plane offsets of max-norm up to 3, in the order of Liu, Ray and Hooker (2014). */
@@ -64,7 +64,7 @@ const PLANE_OFFSETS: readonly Offset[] = [
 ];
 const LINE_LAGS = 20;
 const FEWEST_PAIRS = 10;
-/** On a lattice the tolerance has only rounding to cover. */
+/** On a lattice the radius has only rounding to cover. */
 const ROUNDING = 1e-6;
 /** The nearest neighbours searched for one at another place. */
 const NEIGHBOURS = 8;
@@ -79,13 +79,13 @@ export function lagsAmong(
   const usual = usualLags(own);
   const { offsets = usual.offsets } = request;
   const [shortest] = extent(offsets.map((offset) => Math.hypot(...offset)));
-  const { tolerance = Math.min(usual.tolerance, shortest / 2) } = request;
-  if (!(tolerance < shortest)) {
+  const { radius = Math.min(usual.radius, shortest / 2) } = request;
+  if (!(radius < shortest)) {
     throw invalidOption(
-      `The shortest offset, ${formatNumber(shortest)}, must be longer than the tolerance, ${formatNumber(tolerance)}.`,
+      `The shortest offset, ${formatNumber(shortest)}, must be longer than the radius, ${formatNumber(radius)}.`,
     );
   }
-  const reach = offsets.length > 0 ? Math.max(tolerance, ROUNDING * shortest) : 0;
+  const reach = offsets.length > 0 ? Math.max(radius, ROUNDING * shortest) : 0;
   const lags = pairsAtOffsets(own, offsets, reach).map(({ left, right }): Lag => {
     let [dx, dy] = [0, 0];
     for (let k = 0; k < left.length; k++) {
@@ -126,7 +126,7 @@ function usualLags(points: Matrix): Required<LagRequest> {
   });
   const multiples =
     dx && dy ? PLANE_OFFSETS : range(dx || dy ? LINE_LAGS : 0).map((k) => [k + 1, k + 1]);
-  return { offsets: multiples.map(([i, j]) => [i * dx, j * dy]), tolerance: spacing / 2 };
+  return { offsets: multiples.map(([i, j]) => [i * dx, j * dy]), radius: spacing / 2 };
 }
 
 /** The median distance from a site to the nearest other place. */

@@ -10,6 +10,7 @@ import {
   type Eigenpairs,
 } from "../functional/components.js";
 import { requireRepresentable } from "../matrix/diagnostics.js";
+import { searchGrid } from "../numeric/search.js";
 import type { Levels } from "./scores.js";
 
 export type LevelName = keyof Levels<unknown>;
@@ -51,6 +52,25 @@ export function chooseByThreshold(
     countLeading(eigenvalues, (own) => own >= least),
   );
   return { components: { value, rule: "threshold" }, warnings: [] };
+}
+
+/** The pair of counts of least criterion. Each level's curve is that at the other's best count. */
+export function searchLevels(
+  candidates: Levels<number[]>,
+  criterion: (counts: Levels<number>) => number,
+  rule: string,
+): Levels<ComponentChoice> {
+  const table = candidates.between.map((between) =>
+    candidates.within.map((within) => criterion({ between, within })),
+  );
+  const profiles = {
+    between: table.map((row) => Math.min(...row)),
+    within: candidates.within.map((_, l) => Math.min(...table.map((row) => row[l]))),
+  };
+  return eachLevel((name) => {
+    const score = (count: number): number => profiles[name][candidates[name].indexOf(count)];
+    return { components: searchGrid(candidates[name], score, { rule }), warnings: [] };
+  });
 }
 
 /** Refuses an estimate with no component at all, or with variances that cannot be stored. */

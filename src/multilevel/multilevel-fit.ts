@@ -8,7 +8,6 @@ import {
   type NestedInput,
   type Nesting,
   nestingOfVisits,
-  ownersOf,
   readNested,
   visitsOf,
 } from "../data/nested.js";
@@ -28,6 +27,7 @@ import {
   type MultilevelPrediction,
   nestedCurvesWithBands,
   type Visits,
+  visitsIn,
 } from "./prediction.js";
 import { joinScores, type Levels, sideBySide, solveNested, splitScores } from "./scores.js";
 
@@ -231,10 +231,6 @@ export class MultilevelFit extends Fit {
     const message = `The fit saw no visit labelled ${listed(unknown.map(show))}, so the overall mean serves.`;
     return [...warnings, { code: "UNKNOWN_VISITS", message }];
   }
-}
-
-function visitsIn(nesting: Nesting): Visits {
-  return { id: ownersOf(nesting), visit: nesting.labels };
 }
 
 function positionsOfIds(known: readonly Id[], wanted: ArrayLike<Id>): number[] {

@@ -2,7 +2,7 @@
 
 import type { Warning } from "../data/fit.js";
 import { buildMatrix, type Matrix } from "../data/matrix.js";
-import type { Nesting } from "../data/nested.js";
+import { type Nesting, ownersOf } from "../data/nested.js";
 import type { Id } from "../data/subjects.js";
 import { curvesWithBands, type Prediction, type PredictOptions } from "../functional/prediction.js";
 import type { SolvedScores } from "../functional/scores.js";
@@ -15,6 +15,10 @@ import { joinColumns, type Levels, type NestedModel, splitScores } from "./score
 export interface Visits {
   readonly id: readonly Id[];
   readonly visit: readonly Id[];
+}
+
+export function visitsIn(nesting: Nesting): Visits {
+  return { id: ownersOf(nesting), visit: nesting.labels };
 }
 
 type Banded = Pick<Prediction, "curves" | "standardErrors" | "bands">;

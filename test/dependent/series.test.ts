@@ -125,7 +125,7 @@ describe("against the formulas", () => {
   test("on a circle the smoothers are those of the data repeated either side", () => {
     const rows = observed({ length: 30, mostPoints: 12 });
     const noisy = { ...rows, y: rows.y.map((y, j) => y + 3 * Math.sin(j * j)) };
-    const options = { ...QUICK, circular: 1, noiseVariance: "diagonal" };
+    const options = { ...QUICK, period: 1, noiseVariance: "diagonal" };
     const round = functionalTimeSeries(
       { ...noisy, t: noisy.t.map((t, j) => t + (j % 3) - 1) },
       options,
@@ -358,7 +358,7 @@ describe("input", () => {
     [(k) => (k === data.id[0] ? -1.5 : k), {}, "INVALID_INPUT", /even steps/],
     [(k) => (k === data.id[0] ? 1e6 : k), {}, "INVALID_INPUT", /Curve 1000000/],
     [(k) => k, { span: 50 }, "INVALID_OPTION", /span is 50/],
-    [(k) => k, { circular: 0.5 }, "INVALID_OPTION", /half of the circle/],
+    [(k) => k, { period: 0.5 }, "INVALID_OPTION", /half of the circle/],
   ])("names fault %#", (idOf, options, code, pattern) => {
     expect(() => relabel(idOf, options)).toFailWith(code, pattern);
   });

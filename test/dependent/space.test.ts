@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { reconstructionError, spatialCurves } from "../../bench/dependent-designs.js";
+import { coverage, reconstructionError, spatialCurves } from "../../bench/dependent-designs.js";
 import { linearGrid } from "../../src/data/arrays.js";
 import { correlationsAt, fitMatern } from "../../src/dependent/space/anisotropic.js";
 import { eigh, load, pace, rowOf, space, toRows } from "../../src/index.js";
@@ -25,6 +25,7 @@ import {
 import { keepRows, literalScores, residualsFrom } from "../support/dependent.js";
 import { run, scratch } from "../support/files.js";
 import { kernels, literalSurface, pairsOf } from "../support/local.js";
+import { expectMeans } from "../support/monte-carlo.js";
 
 const QUICK = { components: 2, grid: 15 };
 const TILTED = { range: 3, angle: 30, anisotropy: 8 };
@@ -109,13 +110,13 @@ describe("against the formulas", () => {
   test.each([
     [[1, -1], 0],
     [[2, 0], 1.1],
-  ])("the cross-covariance at %j ± %d is a plane through the products", (offset, tolerance) => {
+  ])("the cross-covariance at %j ± %d is a plane through the products", (offset, radius) => {
     const [places, { id, t }] = [toRows(plane.sites), plane.data];
     const residuals = { t: [...t], y: residualsFrom(planeFit, plane.data) };
     const isNear = (a, b) =>
-      Math.hypot(...separation(separation(places[id[a]], places[id[b]]), offset)) <= tolerance;
+      Math.hypot(...separation(separation(places[id[a]], places[id[b]]), offset)) <= radius;
     const pairs = pairsOf(residuals, residuals, (a, b) => isNear(a, b) || isNear(b, a));
-    const { grid, surface } = planeFit.crossCovariance(offset, { tolerance });
+    const { grid, surface } = planeFit.crossCovariance(offset, { radius });
     const h = planeFit.tuning.covarianceBandwidth.value;
     const cells = [
       [0, 3],
@@ -236,7 +237,7 @@ describe("invariants", () => {
     const turned = space(located(plane.data, toRows(plane.sites).map(turn)), {
       ...QUICK,
       offsets,
-      tolerance: 0,
+      radius: 0,
     });
     expect(turned.correlations[0].angle).toAgreeWith(
       (planeFit.correlations[0].angle + (0.7 * 180) / Math.PI) % 180,
@@ -305,12 +306,27 @@ describe("the paper's design", () => {
     );
   });
 
+  test("a bootstrap brings the bands near their level, and widens those of new places too", () => {
+    const runs = times(8, (seed) => {
+      const { data, truth } = spatialCurves({ sites: [60] })(seed);
+      const fit = space(data, { components: 2, grid: 15 });
+      return [coverage(fit.predict(undefined, { bootstrap: 30 }), truth).points];
+    });
+    // 60 independent sites would deviate by √(0.95·0.05/60) = 3%. They share a model, so allow twice that.
+    expectMeans(runs, [0.95], { spread: 0.06 });
+    const [plain, wide] = [{}, { bootstrap: 19 }].map((options) =>
+      planeFit.krige([[1.5, 2.5]], { ...options, band: "simultaneous" }),
+    );
+    expect(wide.curves).toEqual(plain.curves);
+    expect(wide.bands.lower.data.every((limit, g) => limit < plain.bands.lower.data[g])).toBe(true);
+  });
+
   const testing = { ...QUICK, bootstrap: 19, nested: false };
   test("the tests reject a clear alternative, and repeat with their seed", () => {
     const { data } = sample({ sites: [150], correlations: [{ range: 8 }, { range: 0.5 }] });
     const options = { ...testing, test: "separability", offsets: [1, 2] };
     const { tests } = space(data, options);
-    expect(tests[0]).toMatchObject({ statistic: "correlation", pValue: 0.05, resamples: 19 });
+    expect(tests[0]).toMatchObject({ measure: "correlation", pValue: 0.05, resamples: 19 });
     expect(space(data, options).tests).toEqual(tests);
     expect(space(sample({ sites: [150] }).data, options).tests[0].pValue).toBeGreaterThan(0.05);
   });
@@ -346,7 +362,7 @@ describe("input", () => {
     [rows.map(() => [1, 1]), {}, "INSUFFICIENT_DATA", /0 offsets/],
     [rows, { offsets: [[50, 0]] }, "INSUFFICIENT_DATA", /enough pairs/],
     [rows, { offsets: [1, 0, 2] }, "INVALID_OPTION", /two numbers/],
-    [rows, { tolerance: 1 }, "INVALID_OPTION", /shortest offset/],
+    [rows, { radius: 1 }, "INVALID_OPTION", /shortest offset/],
     [rows, { test: "isotropy", anisotropy: 1 }, "INVALID_OPTION", /isotropy/],
     [rows, { test: "separability", components: 1 }, "INVALID_OPTION", /two components/],
   ])("names fault %#", (coordinates, options, code, pattern) => {

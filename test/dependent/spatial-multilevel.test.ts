@@ -187,7 +187,7 @@ describe("the moments", () => {
             }),
           ) / some.length,
       );
-    const fit = bivariateSpatialMultilevel(pairedSmall, { cutoff: 1.2, tolerance: 0.5 });
+    const fit = bivariateSpatialMultilevel(pairedSmall, { cutoff: 1.2, radius: 0.5 });
     const close = gamma(all.filter(({ distance }) => Math.abs(distance - 0.6) <= 0.5));
     expect(rowOf(fit.covariogram.empirical, 25)).toAgreeWith(
       gamma(distant).map((x, s) => x - close[s]),
@@ -225,7 +225,7 @@ describe.each([
   ["one response in the plane", spatialMultilevel, ragged(smooth, true), { cutoff: 600 }],
   ["two responses", bivariateSpatialMultilevel, ragged(pairedSmall, true), { cutoff: 1.5 }],
 ])("%s, against dense algebra", (_, method, data, settings) => {
-  const options = { ...settings, ...POLYNOMIAL, components: 2, weighting: "gls" };
+  const options = { ...settings, ...POLYNOMIAL, components: 2, estimator: "gls" };
   const fit = method(data, options);
   const responses = fit.noiseVariances.length;
   const model = denseModel(fit, data);
@@ -242,7 +242,7 @@ describe.each([
   test.each([
     [{}, own, true],
     [{ shape: "shared" }, shared, true],
-    [{ weighting: "independence" }, own, false],
+    [{ estimator: "independence" }, own, false],
   ])("has the means and standard errors of %j", (changes, x, weighted) => {
     const [ours, theirs] = [
       method(data, { ...options, ...changes }),
@@ -565,9 +565,7 @@ describe("spatialMultilevel", () => {
 
   test("leaves out subjects as a fit to the rest would", () => {
     const options = { cutoff: 700 };
-    const { sensitivity } = load(
-      spatialMultilevel(small, { ...options, leaveOut: [[0, 7]] }).toJSON(),
-    );
+    const { sensitivity } = load(spatialMultilevel(small, { ...options, omit: [[0, 7]] }).toJSON());
     const rest = spatialMultilevel(
       longUnits(small, (k) => ![0, 7].includes(small.id[Math.floor(k / 8)])),
       options,
@@ -578,9 +576,7 @@ describe("spatialMultilevel", () => {
       1e-7,
     );
     expect(smoothing).toBe(rest.tuning.neighbours.value);
-    expect(spatialMultilevel(small, { ...options, leaveOut: "subjects" }).sensitivity).toHaveLength(
-      10,
-    );
+    expect(spatialMultilevel(small, { ...options, omit: "each" }).sensitivity).toHaveLength(10);
   });
 
   test("drops the spatial effects when neighbours are no more alike", () => {
@@ -633,7 +629,7 @@ describe("spatialMultilevel", () => {
     [{}, { bandwidth: 100 }, "INVALID_OPTION", /does not go with/],
     [{}, { knots: 20 }, "INSUFFICIENT_DATA", /Lower knots/],
     [{}, { contrast: [1, 1] }, "INVALID_OPTION", /sum to 0/],
-    [{}, { leaveOut: [[99]] }, "INVALID_OPTION", /99/],
+    [{}, { omit: [[99]] }, "INVALID_OPTION", /99/],
   ])("names the fault in case %#", (changes, options, code, pattern) => {
     expect(() => spatialMultilevel({ ...small, ...changes }, options)).toFailWith(code, pattern);
   });
@@ -833,9 +829,9 @@ test.each(["spatialMultilevel", "bivariateSpatialMultilevel"])(
 test.each([
   [3, "independence", "gls"],
   [20, "gls", "independence"],
-])("with %i subjects a group, the means are weighted by %s", (subjects, weighting, other) => {
+])("with %i subjects a group, the means are weighted by %s", (subjects, estimator, other) => {
   const { data } = unitCurves(crypts(), { subjects });
   const means = (options) => spatialMultilevel(data, { cutoff: 1000, ...options }).means;
-  expect(means({})).toEqual(means({ weighting }));
-  expect(means({})).not.toEqual(means({ weighting: other }));
+  expect(means({})).toEqual(means({ estimator }));
+  expect(means({})).not.toEqual(means({ estimator: other }));
 });

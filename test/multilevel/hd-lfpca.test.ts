@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { longitudinalImages } from "../../bench/image-designs.js";
-import { eigh, hdLfpca, load, toRows } from "../../src/index.js";
+import { covariance, eigh, hdLfpca, load, toRows } from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
 import { warningCodes } from "../catalog/suite.js";
 import {
@@ -23,6 +23,7 @@ import {
   trace,
   transpose,
 } from "../support/dense.js";
+import { expectMeans } from "../support/monte-carlo.js";
 
 /** Unbalanced visits, with variation at both levels. */
 function sample(voxels, seed = 1, subjects = 14) {
@@ -84,7 +85,7 @@ describe("the formulas", () => {
   ])("%i voxels with %j give the direct estimator's eigenpairs", (voxels, names) => {
     const { id, y, ...variables } = sample(voxels);
     const data = { id, y, ...Object.fromEntries(names.map((name) => [name, variables[name]])) };
-    const fit = hdLfpca(data, { components: 3, noise: "none", slope: names.length > 0 });
+    const fit = hdLfpca(data, { components: 3, noiseVariance: 0, slope: names.length > 0 });
     const expected = direct(
       data,
       names.map((name) => data[name]),
@@ -103,12 +104,12 @@ describe("the formulas", () => {
     );
   });
 
-  test.each(["none", "lowRank"])("scores and fits solve equation 11, with noise %s", (noise) => {
+  test.each([0, "lowRank"])("scores and fits solve equation 11, with noise %s", (noise) => {
     const { covariates: _, ...data } = sample(50);
-    const fit = hdLfpca(data, { components: 2, noise });
+    const fit = hdLfpca(data, { components: 2, noiseVariance: noise });
     const { z, centred, within } = direct(data, [data.visitTime]);
     const leading = eigh(within).values.slice(0, 2);
-    const variance = noise === "none" ? 0 : (trace(within) - total(leading)) / 48;
+    const variance = noise === 0 ? 0 : (trace(within) - total(leading)) / 48;
     expect([fit.noiseVariance, fit.within.eigenvalues]).toAgreeWith(
       [variance, leading.map((x) => x - variance)],
       1e-10,
@@ -145,9 +146,9 @@ describe("the formulas", () => {
     // Every image lies in one plane, which the visits' two components span by themselves.
     const { id, visitTime, y } = sample(2);
     const data = { id, visitTime, y: matmul(y, orthogonal(7).slice(0, 2)) };
-    const fit = hdLfpca(data, { components: 2, noise: "none" });
+    const fit = hdLfpca(data, { components: 2, noiseVariance: 0 });
     expect(fit.fitted).toAgreeWith(data.y, 1e-7);
-    const nearly = hdLfpca(data, { components: 2, noise: 1e-6 });
+    const nearly = hdLfpca(data, { components: 2, noiseVariance: 1e-6 });
     expect(fit.between.scores).toAgreeWith(nearly.between.scores, 1e-4);
   });
 });
@@ -192,7 +193,7 @@ describe("invariants", () => {
 
   test("new subjects made of the fit's components get their scores back", () => {
     const { covariates: _, ...data } = sample(30);
-    const fit = load(JSON.stringify(hdLfpca(data, { components: 2, noise: "none" })));
+    const fit = load(JSON.stringify(hdLfpca(data, { components: 2, noiseVariance: 0 })));
     expect(fit.predict(data).within).toAgreeWith(fit.within.scores, 1e-9);
     const [between, within] = [normalRows(1, 2), normalRows(3, 2, 2)];
     const visits = { id: ["new", "new", "new"], visitTime: [1, 2.5, 6] };
@@ -214,22 +215,57 @@ describe("the paper's first scenario", () => {
     voxels: 300,
     noiseVariance: 1e-4,
     subjects: 300,
-    equalSpread: true,
   });
   const exact = hdLfpca(data, { components: 4 });
 
-  test.each(["lowRank", "smooth"])("noise %s finds the eigenimages and σ²", (noise) => {
-    const fit = hdLfpca(data, { components: 4, noise });
-    expect(fit.noiseVariance).toAgreeWith(1e-4, 0.1);
-    for (const level of [fit.between, fit.within])
-      expect(level.eigenvalues).toAgreeWith([1, 0.5, 0.25, 0.125], 0.15);
-    const overlaps = matmul(toRows(truth.visit), toRows(fit.within.eigenfunctions));
+  test.each(["lowRank", "smooth"])("noise %s finds the eigenimages, eigenvalues and σ²", (rule) => {
+    const options = { components: 4, noiseVariance: rule };
+    const overlaps = matmul(
+      toRows(truth.visit),
+      toRows(hdLfpca(data, options).within.eigenfunctions),
+    );
+    // To first order, 1 − overlap² has the mean Σ λₖλⱼ/(λₖ − λⱼ)²/(images − 2·subjects) ≤ 4.5/600.
     expect(overlaps.map((row) => row.map((x) => x * x))).toAgreeWith(eye(4), 0.05);
+    const fits = times(16, (seed) =>
+      hdLfpca(longitudinalImages({ voxels: 100, noiseVariance: 3e-3, seed }).data, options),
+    );
+    // On 100 subjects an eigenvalue deviates by √(1.5/100) = 12%, and its bias is Σ λⱼ/(λₖ − λⱼ)/100 < 5%.
+    const eigenvalues = [1, 0.5, 0.25, 0.125];
+    for (const level of ["between", "within"])
+      expectMeans(
+        fits.map((fit) => fit[level].eigenvalues),
+        eigenvalues,
+        { spread: 0.24, bias: 0.05 },
+      );
+    // The 4 components take the noise of 4 of the 200 degrees of freedom within subjects.
+    expectMeans(
+      fits.map((fit) => [fit.noiseVariance]),
+      [3e-3],
+      { spread: 0.1, bias: 4 / 200 },
+    );
   });
 
-  test("a few singular vectors give nearly the same fit, and too few are reported", () => {
+  test("a few singular vectors give the fit of the images projected on them", () => {
+    const y = minusRow(toRows(data.y), columnMeans(toRows(data.y)));
+    const { values, vectors } = eigh(covariance(y).covariance, { count: 7 });
+    const axes = toRows(vectors).map((row) => row.slice(0, 6));
+    const projected = { ...data, y: matmul(y, axes, transpose(axes)) };
+    const options = { components: 4, noiseVariance: 1e-4 };
+    // Each pass after the first shrinks the error in the vectors by the ratio across the gap, or more.
+    const passes = 1 + Math.ceil(Math.log(1e-10) / Math.log(values[6] / values[5]));
+    expect(results(hdLfpca(data, { ...options, rank: 6, passes }))).toAgreeWith(
+      results(hdLfpca(projected, options)),
+      1e-7,
+    );
+  });
+
+  test("they give nearly the whole fit, and too few are reported", () => {
     const fit = hdLfpca(data, { components: 4, rank: 20 });
     expect(results(fit).slice(0, 2)).toAgreeWith(results(exact).slice(0, 2), 2e-3);
+    // Truncation compresses Kˣ, so by Cauchy's interlacing no eigenvalue can rise.
+    expect(fit.between.eigenvalues.every((value, k) => value <= exact.between.eigenvalues[k])).toBe(
+      true,
+    );
     expect(fit.noiseVariance).toAgreeWith(exact.noiseVariance, 0.01);
     expect(warningCodes(hdLfpca(data, { rank: 2 }))).toContain("TRUNCATED");
   });

@@ -39,6 +39,7 @@ import {
   total,
   transpose,
 } from "../support/dense.js";
+import { expectUniform } from "../support/monte-carlo.js";
 import { positivePart } from "../support/nested.js";
 
 const matrixOf = (rows) => ({
@@ -227,12 +228,20 @@ describe("the fit", () => {
   ])("finds the variances of %s visits", (truth, expected) => {
     const curves = sample(truth, { subjects: 1500, points: 41 });
     const large = longitudinalInference(curves, { correlation: truth });
-    const found = large.variances.map((own) => [own.visitVariance, ...own.subjectVariances]);
-    // Any further function of visit time should have no variance.
-    expect(found).toAgreeWith(
-      expected.map((row, k) => [...row, ...found[k].slice(row.length).map(() => 0)]),
-      0.1,
-    );
+    // A variance λ over n subjects or visits, seen through errors of variance e, has the standard error
+    // (λ + e)√(2/n). A subject's e is about that of a visit over 4.5 visits, and twice that where two
+    // effects share them. Any further function of visit time that the 95% rule admits has λ = 0.
+    large.variances.forEach(({ visitVariance, subjectVariances }, k) => {
+      const [own, ...shared] = expected[k];
+      const spare = 1500 * (4.5 - shared.length);
+      expect(visitVariance).toAgreeWith(own, 4 * (1 + 1.5 / 41 / own) * Math.sqrt(2 / spare));
+      expect(subjectVariances.length).toBeGreaterThanOrEqual(shared.length);
+      subjectVariances.forEach((variance, l) => {
+        const lambda = shared[l] ?? 0;
+        const error = (lambda + (shared.length * own) / 4.5) * Math.sqrt(2 / 1500);
+        expect(Math.abs(variance - lambda)).toBeLessThan(4 * error);
+      });
+    });
     expect(large.noiseVariance).toAgreeWith(1.5, 0.02);
     const phi = toRows(large.eigenfunctions);
     expect(matmul(transpose(phi), diag(large.weights), phi)).toAgreeWith(eye(2), 1e-10);
@@ -330,7 +339,7 @@ describe("the fit", () => {
     expect(
       warningCodes(longitudinalInference(data, { components: 99, correlation: "exchangeable" })),
     ).toEqual(["FEWER_COMPONENTS"]);
-    const twice = longitudinalInference(data, { passes: 2 });
+    const twice = longitudinalInference(data, { refits: 2 });
     expect(results(twice)).not.toEqual(results(fit));
     expect(results(twice)).toAgreeWith(results(fit), 0.05);
   });
@@ -489,19 +498,45 @@ describe("the tests", () => {
       expect(run(name, -30).pValues).toEqual(run(name).pValues);
   });
 
+  const atAnyTimesOrOnWeekdays = ({ visitTime }) => [
+    visitTime,
+    visitTime.map((time) => Math.floor(7 * time)),
+  ];
+
+  test.each(["independent", "exchangeable"])(
+    "reject %s visits at their level, if true",
+    (truth) => {
+      const options = {
+        correlation: "naive",
+        test: truth,
+        draws: 19,
+        components: 2,
+        visitKnots: 4,
+      };
+      const runs = times(40, (seed) => {
+        const data = sample(truth, { visits: [4, 8], seed });
+        return atAnyTimesOrOnWeekdays(data).map((visitTime) => [
+          ...longitudinalInference({ ...data, visitTime }, { ...options, seed: 40 + seed }).tests[0]
+            .pValues,
+        ]);
+      });
+      for (const pValues of transpose(runs)) expectUniform(pValues.flat());
+    },
+  );
+
   test.each([
-    ["independent", [false, false]],
-    ["exchangeable", [true, false]],
-    ["unspecified", [true, true]],
-  ])("reject what %s visits rule out, at any times or on weekdays", (truth, expected) => {
+    ["exchangeable", "independent"],
+    ["unspecified", "both"],
+  ])("reject what %s visits rule out", (truth, nulls) => {
     const data = sample(truth, { subjects: 150, visits: [7, 9] });
-    for (const visitTime of [data.visitTime, data.visitTime.map((time) => Math.floor(7 * time))]) {
+    for (const visitTime of atAnyTimesOrOnWeekdays(data)) {
       const { tests } = longitudinalInference(
         { ...data, visitTime },
-        { correlation: "naive", test: "both", draws: 299, components: 2 },
+        { correlation: "naive", test: nulls, draws: 299, components: 2 },
       );
-      // At 1%, since six true nulls are tested. The accuracy study measures the size.
-      expect(tests.map(({ pValue }) => pValue < 0.01)).toEqual(expected);
+      expect(tests.map(({ pValue }) => pValue < 0.01)).toEqual(
+        nulls === "both" ? [true, true] : [true],
+      );
       for (const { pValue, pValues } of tests)
         expect(pValue).toBe(Math.min(1, 2 * Math.min(...pValues)));
     }

@@ -66,7 +66,7 @@ function scenario(subjects: number): Finding[] {
       UNIV: { joint: false },
     };
     const fit = (own: typeof data, options: BivariateSpatialOptions): BivariateSpatialFit =>
-      bivariateSpatialMultilevel(own, { ...OPTIONS, tolerance: 1 / subjects, ...options });
+      bivariateSpatialMultilevel(own, { ...OPTIONS, radius: 1 / subjects, ...options });
     const fits = modes.map((mode) => fit(data, variants[mode]));
     const full = fits[1];
     // Centring by group makes the fitted covariance the same for any difference between the groups.

@@ -69,7 +69,7 @@ function rejections(
       ...options,
     });
     return Object.fromEntries(
-      tests.map(({ statistic, pValue }) => [statistic, Number(pValue <= 0.05)]),
+      tests.map(({ measure, pValue }) => [measure, Number(pValue <= 0.05)]),
     );
   });
   return findings(setting, runs, published);

@@ -125,16 +125,16 @@ export default {
     "seem free of variance between subjects, and is far too sure. The bootstrap repairs most of that, " +
     "and independence, the default there, nearly all.",
   run: () => [
-    ...scenario(", GLS", 6, 300, ALL, { weighting: "gls" }),
-    ...scenario(", independence", 6, 300, INFERENCE, { weighting: "independence" }),
+    ...scenario(", GLS", 6, 300, ALL, { estimator: "gls" }),
+    ...scenario(", independence", 6, 300, INFERENCE, { estimator: "independence" }),
     ...scenario(", GLS, 39 bootstrap refits", 6, 100, INFERENCE, {
-      weighting: "gls",
+      estimator: "gls",
       bootstrap: 39,
     }),
     ...scenario("", 50, 200, ALL),
     ...scenario("", 50, 100, ["power"]),
     ...scenario(", spline means", 50, 100, INFERENCE, { mean: "spline", degree: 3 }),
-    ...scenario(", independence", 50, 100, INFERENCE, { weighting: "independence" }),
+    ...scenario(", independence", 50, 100, INFERENCE, { estimator: "independence" }),
     ...borrowing(),
   ],
 } satisfies Study;

@@ -42,7 +42,7 @@ function solves(job: string, data: UnitSample["data"], responses: number, cutoff
   const { setup } = estimate(units, { grid, cutoff, form, options, fitSpatial });
   const design = meanDesign(form, grid, grid);
   const { seconds, result } = timed(() => {
-    const { fitted } = fitMeans(setup, form, options).means;
+    const { fitted } = fitMeans(setup, form, {}).means;
     const means = meanValues(fitted, design);
     const { effects } = condition({ ...setup, units: plusMeans(units, means, -1) }, "effects");
     return [

@@ -56,13 +56,13 @@ export function fitBivariateMatern(
   const [{ distances }, step, size] = [pairs, cutoff / LAGS, far.rows / 2];
   const lags = tabulate(LAGS, (l) => l * step);
   const wanted = Math.max(FEWEST_PAIRS, Math.min(USUAL_PAIRS, distances.length / 4));
-  const tolerance =
-    options.tolerance === undefined
+  const radius =
+    options.radius === undefined
       ? { value: Math.max(step / 2, (wanted * cutoff) / (2 * distances.length)), rule: "pairs" }
-      : given(options.tolerance);
+      : given(options.radius);
   // A lag with too few pairs takes its nearest ones.
   const windows = Array.from(lags, (lag) =>
-    windowAround(distances, lag, Math.max(tolerance.value, reachOf(distances, lag, FEWEST_PAIRS))),
+    windowAround(distances, lag, Math.max(radius.value, reachOf(distances, lag, FEWEST_PAIRS))),
   );
   const means = range(3).map((s) => smoothOverLags(pairs, s, { step, windows }).means);
   const atZero = [
@@ -107,7 +107,7 @@ export function fitBivariateMatern(
     spatial,
     covariogram: covariogramOf(SERIES, lags, windows, empirical, fitted),
     tuning: {
-      tolerance,
+      radius,
       smoothness: marginals[0].tuned,
       smoothness2: marginals[1].tuned,
       ...(cross && { rho: { value: cross.rho, rule: "likelihood" } }),

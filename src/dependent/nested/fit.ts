@@ -8,7 +8,6 @@ import {
   readFiniteVector,
   type VectorInput,
 } from "../../data/matrix.js";
-import { ownersOf } from "../../data/nested.js";
 import { checkOptions } from "../../data/options.js";
 import type { Id } from "../../data/subjects.js";
 import {
@@ -30,7 +29,7 @@ import {
 import { checkRange, predictionTimes } from "../../functional/time-range.js";
 import { eachLevel } from "../../multilevel/components.js";
 import { Level } from "../../multilevel/level.js";
-import type { Visits } from "../../multilevel/prediction.js";
+import { type Visits, visitsIn } from "../../multilevel/prediction.js";
 import type { Levels } from "../../multilevel/scores.js";
 import { trapezoidWeights } from "../../numeric/quadrature.js";
 import type { Covariogram } from "../covariogram.js";
@@ -155,7 +154,7 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
       fitted: this.#inUnits.series(covariogram.fitted),
     };
     this.ids = design.ids;
-    this.visits = { id: ownersOf(design), visit: design.labels };
+    this.visits = visitsIn(design);
     this.coordinates = design.coordinates;
   }
 
@@ -222,7 +221,7 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
     this.#inUnits.addMeans([found.curves, found.bands.lower, found.bands.upper], units, times);
     return {
       ids: units.ids,
-      visits: { id: ownersOf(units), visit: units.labels },
+      visits: visitsIn(units),
       times,
       ...this.#inUnits.effects(scores, units),
       ...found,

@@ -159,7 +159,7 @@ function byGroup(parts: readonly Matrix[], { groups, groupOf }: Units): Matrix[]
 export function fitMeans(
   setup: Setup,
   form: MeanForm,
-  options: Pick<UnitOptions, "weighting" | "lambda">,
+  options: Pick<UnitOptions, "estimator" | "lambda">,
   withScatter = false,
 ): FittedMeans {
   const { model, units } = setup;
@@ -174,7 +174,7 @@ export function fitMeans(
     sums: ofSubjects,
     excess,
     logDets,
-  } = options.weighting === "independence"
+  } = options.estimator === "independence"
     ? {
         ...withWorkspace((scope) => independentSums(systemOf(scope, setup, design))),
         logDets: [],

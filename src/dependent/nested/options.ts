@@ -34,7 +34,7 @@ export interface UnitOptions extends GridOptions, BootstrapOptions {
   /** `"shared"` gives the groups one curve, and each an intercept. Default `"own"`. */
   shape?: "own" | "shared";
   /** Default `"gls"`, but see the manual on few subjects. Either way the standard errors allow for the dependence. */
-  weighting?: "gls" | "independence";
+  estimator?: "gls" | "independence";
   /** Weights on the sorted groups, whose combination is tested. Several follow one another. */
   contrast?: ArrayLike<number>;
   /** The number of fits to data simulated from the model, behind the bands and tests. Default: none. */
@@ -50,7 +50,7 @@ export interface SpatialMultilevelOptions extends UnitOptions {
   /** Of the kernel, as a distance. Default `"cv"`. */
   bandwidth?: number | "cv";
   /** Refits without each subject in turn, or without each of these sets of ids. */
-  leaveOut?: "subjects" | readonly (readonly (string | number)[])[];
+  omit?: "each" | readonly (readonly (string | number)[])[];
 }
 
 /** In the data's units, on the grid of the fit. An earlier fit will do. */
@@ -65,7 +65,7 @@ export interface BivariateSpatialOptions extends UnitOptions {
   /** Turns a response of zeros and ones into a continuous one. Default true. */
   jitter?: boolean;
   /** A lag takes the pairs within this distance of it. Default: wide enough for 100 pairs. */
-  tolerance?: number;
+  radius?: number;
   /** The Matérn order ν of each response. `"profile"` tries ½, 1, …, 10. Default `"estimate"`. */
   smoothness?: number | "estimate" | "profile";
   /** `false` fits each response alone. */
@@ -114,7 +114,7 @@ const unitOptions: OptionTable<UnitOptions> = {
     accepts: [choice("own", "shared")],
     help: "a curve for each group, or one with intercepts",
   },
-  weighting: {
+  estimator: {
     accepts: [choice("gls", "independence")],
     help: "of the means (default: gls, unless there are few subjects and one response)",
   },
@@ -135,8 +135,8 @@ export const spatialMultilevelOptions: OptionTable<SpatialMultilevelOptions> = {
   },
   bandwidth: { accepts: [positive, choice("cv")], help: "of the kernel covariogram" },
   ...unitOptions,
-  leaveOut: {
-    accepts: [choice("subjects"), { type: "custom", expected: "an array of arrays of ids" }],
+  omit: {
+    accepts: [choice("each"), { type: "custom", expected: "an array of arrays of ids" }],
     help: "refit without each subject, or each set of ids",
   },
 };
@@ -144,7 +144,7 @@ export const spatialMultilevelOptions: OptionTable<SpatialMultilevelOptions> = {
 export const bivariateSpatialOptions: OptionTable<BivariateSpatialOptions> = {
   standardize: { accepts: flag, help: "weight the responses equally (default true)" },
   jitter: { accepts: flag, help: "make a 0/1 response continuous (default true)" },
-  tolerance: { accepts: [positive], help: "half-width of the variogram's lags" },
+  radius: { accepts: [positive], help: "half-width of the variogram's lags" },
   smoothness: {
     accepts: [{ type: "number", min: 0.1, max: 20 }, choice("estimate", "profile")],
     help: "order of the Matérn (default estimate)",

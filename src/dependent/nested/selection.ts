@@ -6,9 +6,9 @@ import {
   chooseComponents,
   leadingPairs,
 } from "../../functional/components.js";
-import { eachLevel, type LevelName } from "../../multilevel/components.js";
+import { eachLevel, searchLevels } from "../../multilevel/components.js";
 import type { Levels } from "../../multilevel/scores.js";
-import { searchGrid } from "../../numeric/search.js";
+
 import type { Plan } from "./estimate.js";
 import { fitMeans, meanDesign, meanValues } from "./means.js";
 import { condition, observe, type Setup } from "./model.js";
@@ -48,22 +48,9 @@ export function chooseByLikelihood(
     return known.get(key) as number;
   };
   const fewest = eachLevel((name) => Math.min(1, most[name]));
-  const choice = (components: ComponentChoice["components"]): ComponentChoice => ({
-    components,
-    warnings: [],
-  });
   if (rule === "aic") {
     const candidates = eachLevel((name) => range(most[name] + 1).slice(fewest[name]));
-    // Each level's curve is the criterion at the best count for the other level.
-    const profile = (name: LevelName, count: number): number =>
-      Math.min(
-        ...candidates[name === "between" ? "within" : "between"].map((other) =>
-          criterion({ between: other, within: other, [name]: count }),
-        ),
-      );
-    return eachLevel((name) =>
-      choice(searchGrid(candidates[name], (count) => profile(name, count), { rule })),
-    );
+    return searchLevels(candidates, criterion, rule);
   }
   for (let counts = fewest; ; ) {
     const steps = LEVELS.filter((name) => counts[name] < most[name]).map((name) => ({
@@ -71,7 +58,8 @@ export function chooseByLikelihood(
       [name]: counts[name] + 1,
     }));
     const best = steps.reduce((a, b) => (criterion(b) < criterion(a) ? b : a), counts);
-    if (best === counts) return eachLevel((name) => choice({ value: best[name], rule }));
+    if (best === counts)
+      return eachLevel((name) => ({ components: { value: best[name], rule }, warnings: [] }));
     counts = best;
   }
 }

@@ -38,17 +38,17 @@ export function spatialMultilevel(
   checkOptions("spatialMultilevel", spatialMultilevelOptions, options);
   const { units: read, curves } = readUnits(data, 1);
   requireDesign(read);
-  const omissions = readOmissions(read, options.leaveOut);
+  const omissions = readOmissions(read, options.omit);
   const scaling = scalingOf(curves, true);
   const units = standardised(read, scaling);
   const [grid, cutoff] = [commonGrid(units, curves[0], options.grid), chooseCutoff(units, options)];
   // With few subjects, GLS leans on directions that only seem free of variance between them.
-  const weighting = options.weighting ?? (hasFewSubjects(units) ? "independence" : "gls");
+  const estimator = options.estimator ?? (hasFewSubjects(units) ? "independence" : "gls");
   const plan: Plan = {
     grid,
     cutoff: cutoff.value,
     form: meanForm(grid, 1, options),
-    options: { ...options, weighting },
+    options: { ...options, estimator },
     fitSpatial: ({ pairs }) => fitMixture(pairs, cutoff.value, units.coordinates.cols, options),
   };
   const notes = designNotes(units, curves, grid, Boolean(options.bootstrap));
@@ -80,18 +80,14 @@ export interface Omission {
   readonly pValue?: number;
 }
 
-function readOmissions(
-  { ids }: Units,
-  sets: SpatialMultilevelOptions["leaveOut"] = [],
-): number[][] {
-  if (sets === "subjects") return range(ids.length).map((i) => [i]);
+function readOmissions({ ids }: Units, sets: SpatialMultilevelOptions["omit"] = []): number[][] {
+  if (sets === "each") return range(ids.length).map((i) => [i]);
   if (!Array.isArray(sets) || !sets.every(isList))
-    throw invalidOption("leaveOut must be an array of arrays of ids.");
+    throw invalidOption("omit must be an array of arrays of ids.");
   return sets.map((set) =>
     Array.from(set, (id) => {
       const position = ids.indexOf(id as Id);
-      if (position < 0)
-        throw invalidOption(`leaveOut names ${show(id)}, which is not among the ids.`);
+      if (position < 0) throw invalidOption(`omit names ${show(id)}, which is not among the ids.`);
       return position;
     }),
   );
@@ -118,7 +114,7 @@ export class SpatialMultilevelFit extends SpatialUnitsFit<UnitsInput> {
 
   constructor(
     parts: UnitFitParts,
-    /** One for each set of `leaveOut`. */
+    /** One for each set of `omit`. */
     readonly sensitivity: readonly Omission[],
   ) {
     super(parts);

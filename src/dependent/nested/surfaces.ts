@@ -52,7 +52,7 @@ export function levelSurfaces(
             smooth,
           );
           noiseVariances[p] = noise.variance;
-          const message = `No noise was found in ${RESPONSES[p]}, so its variance is set to a small floor. Intervals by GLS may be too short: consider weighting "independence".`;
+          const message = `No noise was found in ${RESPONSES[p]}, so its variance is set to a small floor. Intervals by GLS may be too short: consider estimator "independence".`;
           if (noise.isFloored) warnings.push({ code: "NOISE_FLOORED", message });
         }
         const write = (level: Block, entries: Float64Array): void => {

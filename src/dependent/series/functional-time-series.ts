@@ -44,14 +44,14 @@ const LEAST_NOISE = 0.01;
  * dates at even steps, with any number missing. Time and memory are nearly linear in the series.
  *
  * @example
- * const fit = functionalTimeSeries({ id: day, t: hour, y }, { circular: 24, season: 365.25 });
+ * const fit = functionalTimeSeries({ id: day, t: hour, y }, { period: 24, season: 365.25 });
  * fit.periodicity;
  * fit.forecast(3, { band: "simulated" }).bands;
  */
 export function functionalTimeSeries(data: CurvesInput, options: SeriesOptions = {}): SeriesFit {
   checkOptions("functionalTimeSeries", seriesOptions, options);
-  const { estimator = "normalized", circular, components, explained = DEFAULT_EXPLAINED } = options;
-  const input = wrapTimes(readDated(data), circular);
+  const { estimator = "normalized", period, components, explained = DEFAULT_EXPLAINED } = options;
+  const input = wrapTimes(readDated(data), period);
   requirePairs(input);
   const series = arrangeSeries(input);
   const count = series.curves.ids.length;
@@ -117,7 +117,7 @@ export function functionalTimeSeries(data: CurvesInput, options: SeriesOptions =
       design: { offsets: curves.offsets, t: curves.t },
       values: curves.y,
       smoothing: { kernel, weights: curves.weights },
-      circular,
+      period,
       calendar: series.calendar,
       season: seasonal?.season,
       periodicity: periodicityOf(inUnits(chart), weights),

@@ -48,14 +48,7 @@ function bandwidthOf(
 }
 
 export function planSeries(curves: Curves, series: SeriesOptions): SeriesPlan {
-  const {
-    kernel = "epanechnikov",
-    grid = DEFAULT_GRID,
-    circular: period,
-    folds,
-    foldOrder,
-    seed,
-  } = series;
+  const { kernel = "epanechnikov", grid = DEFAULT_GRID, period, folds, foldOrder, seed } = series;
   const widest = (period ?? Infinity) / 2;
   const [mean, covariance, variance] = (["mean", "covariance", "variance"] as const).map((name) =>
     bandwidthOf(series, name),

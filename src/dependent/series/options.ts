@@ -34,7 +34,7 @@ export interface SeriesOptions
   /** Its value; or from the excess on the covariance's `"diagonal"` (the default), or by `"likelihood"`. */
   noiseVariance?: number | "diagonal" | "likelihood";
   /** Makes `t` run round a circle of this length, such as 24 for hours. */
-  circular?: number;
+  period?: number;
   /** The length of a seasonal cycle of the level, in curves, such as 365.25. */
   season?: number;
   /** The span of the periodicity chart. Default: a quarter of the series, up to 1,000. */
@@ -93,7 +93,7 @@ export const seriesOptions: OptionTable<SeriesOptions> = /* @__PURE__ */ (() => 
     ],
     help: "the noise variance, or its estimator (default diagonal)",
   },
-  circular: {
+  period: {
     accepts: [{ type: "number", above: 0 }],
     help: "length of a circular time axis, such as 24",
   },

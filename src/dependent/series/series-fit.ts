@@ -41,7 +41,7 @@ export interface SeriesParts extends DependentParts {
   readonly spectrum: Spectrum;
   readonly periodicity: Periodicity;
   readonly season?: Season;
-  readonly circular?: number;
+  readonly period?: number;
   readonly horizon: number;
 }
 
@@ -85,7 +85,7 @@ export class SeriesFit extends DependentFit {
       periodicity: { frequencies, traces: periodicity.field("traces").vector(frequencies.length) },
       season: season &&
         levels && { period: season.field("period").number(1), values: levels.vector() },
-      circular: saved.optional("circular")?.number(Number.MIN_VALUE),
+      period: saved.optional("period")?.number(Number.MIN_VALUE),
       horizon: saved.field("horizon").count(1, LONGEST_HORIZON),
     });
   }
@@ -138,12 +138,12 @@ export class SeriesFit extends DependentFit {
   /** The same, smoothed from that lag's products alone. It is not shrunken, and need not be valid. */
   smoothedAutocovariance(lag: number): Matrix {
     checkLag(lag, this.ids.length - 1);
-    const { smoothing, circular } = this.parts;
+    const { smoothing, period } = this.parts;
     const [curves, { mean }] = [{ ...this.curves(), weights: smoothing.weights }, this.model()];
     const { residuals, unit } = residualsOf(curves, interpolate(mean.t, mean.values, curves.t));
     const window = {
       ...smootherOf(smoothing.kernel, this.tuning.covarianceBandwidth.value),
-      period: circular,
+      period,
     };
     return withWorkspace((scope) => {
       const observations = uploadObservations(scope, residuals);
@@ -182,8 +182,8 @@ export class SeriesFit extends DependentFit {
   }
 
   protected join(data: CurvesInput): Joined {
-    const { calendar, season, circular } = this.parts;
-    const given = wrapTimes(readDated(data), circular);
+    const { calendar, season, period } = this.parts;
+    const given = wrapTimes(readDated(data), period);
     const warnings = checkRange(this.grid, given);
     const steps = stepsOf(calendar, given.ids, this.ids);
     const [first, last] = extent([0, this.ids.length - 1, ...extent(steps)]);
@@ -228,8 +228,8 @@ export class SeriesFit extends DependentFit {
   }
 
   protected override state(): object {
-    const { calendar, spectrum, periodicity, season, circular, horizon } = this.parts;
-    return { ...super.state(), calendar, spectrum, periodicity, season, circular, horizon };
+    const { calendar, spectrum, periodicity, season, period, horizon } = this.parts;
+    return { ...super.state(), calendar, spectrum, periodicity, season, period, horizon };
   }
 
   protected override describe(): string[] {

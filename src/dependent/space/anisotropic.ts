@@ -97,7 +97,7 @@ export function fitMatern(
   if (offsets.length < free) {
     throw insufficientData(
       `The spatial correlation has ${counted(free, "free parameter")}, but only ${counted(offsets.length, "offset")} with enough ` +
-        "pairs of sites. Give other `offsets`, a wider `tolerance`, or the `range`.",
+        "pairs of sites. Give other `offsets`, a wider `radius`, or the `range`.",
     );
   }
   let previous: Minimum | undefined;

@@ -54,7 +54,10 @@ export function estimatePopulation(curves: Curves, options: SpaceOptions): Popul
 }
 
 /** The options that refit a population with the bandwidths it already has. */
-export function withBandwidths(options: SpaceOptions, { tuning, grid }: Population): SpaceOptions {
+export function withBandwidths(
+  options: SpaceOptions,
+  { tuning, grid }: Pick<Population, "tuning" | "grid">,
+): SpaceOptions {
   if (options.estimator === "scores") return options;
   return {
     ...options,

@@ -29,9 +29,9 @@ import type { Sample } from "./selection.js";
 
 export interface SpatialTest {
   readonly hypothesis: "separability" | "isotropy";
-  /** What was measured. A hypothesis' first statistic is the one to report. */
-  readonly statistic: string;
-  readonly value: number;
+  /** What was measured. A hypothesis' first measure is the one to report. */
+  readonly measure: string;
+  readonly statistic: number;
   /** (1 + the resamples at least as extreme)/(1 + the resamples), doubled for a signed statistic. */
   readonly pValue: number;
   readonly resamples: number;
@@ -205,14 +205,12 @@ function resample(
       { replicates, seed },
     );
   });
-  const tests = Object.entries(hypothesis.measure(correlations)).map(([statistic, value]) => {
+  const tests = Object.entries(hypothesis.measure(correlations)).map(([measure, statistic]) => {
     const tail = (sign: number): number =>
-      (1 + results.filter((each) => sign * each[statistic] >= sign * value).length) /
+      (1 + results.filter((each) => sign * each[measure] >= sign * statistic).length) /
       (1 + results.length);
-    const pValue = statistic.startsWith("signed")
-      ? Math.min(1, 2 * tail(1), 2 * tail(-1))
-      : tail(1);
-    return { hypothesis: hypothesis.name, statistic, value, pValue, resamples: results.length };
+    const pValue = measure.startsWith("signed") ? Math.min(1, 2 * tail(1), 2 * tail(-1)) : tail(1);
+    return { hypothesis: hypothesis.name, measure, statistic, pValue, resamples: results.length };
   });
   return { tests, warnings };
 }

@@ -28,7 +28,7 @@ export interface SpaceOptions
   /** Separations, shortest first: as rows, or as one list dx, dy, dx, dy, … Default: from the sites. */
   offsets?: ArrayLike<number> | readonly ArrayLike<number>[];
   /** How far a pair's separation may be from an offset. Default: 0 on a lattice. */
-  tolerance?: number;
+  radius?: number;
   /** Averages the fits to ever longer lists of offsets. Default true. */
   nested?: boolean;
   /** Which components share a correlation: none (the default), all, or those with equal labels. */
@@ -80,7 +80,7 @@ export const spaceOptions: OptionTable<SpaceOptions> = /* @__PURE__ */ (() => ({
     accepts: [{ type: "numbers" }, { type: "custom", expected: "a list of rows" }],
     help: "separations, shortest first: dx,dy,dx,dy,… in the plane",
   },
-  tolerance: {
+  radius: {
     accepts: [{ type: "number", min: 0 }],
     help: "how far a pair may be from an offset",
   },

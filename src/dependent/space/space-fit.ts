@@ -45,9 +45,10 @@ import {
   readDependentParts,
 } from "../dependent-fit.js";
 import type { MaternParameters } from "./anisotropic.js";
-import { crossSurfaces } from "./correlations.js";
+import { crossSurfaces, withBandwidths } from "./correlations.js";
 import { maternDependence } from "./dependence.js";
 import type { SpatialTest } from "./hypotheses.js";
+import { withModelError } from "./model-error.js";
 import { readOffsets, SMOOTHNESS, type SpaceOptions, spaceOptions } from "./options.js";
 
 export interface SpaceParts extends DependentParts {
@@ -55,6 +56,11 @@ export interface SpaceParts extends DependentParts {
   readonly correlations: readonly MaternParameters[];
   readonly covariogram: Covariogram;
   readonly tests: readonly SpatialTest[];
+}
+
+export interface SpacePredictOptions extends PredictOptions {
+  /** Resamples of sites, by which the bands allow for the error in the mean and components. Default: none. */
+  bootstrap?: number;
 }
 
 export interface ContrastIntervals {
@@ -107,12 +113,22 @@ export class SpaceFit extends DependentFit {
   }
 
   /** New curves need coordinates. One with the id and the place of a site of the fit replaces it. */
-  override predict(data?: LocatedInput | CurvesInput, options?: PredictOptions): Prediction {
-    return super.predict(data as CurvesInput | undefined, options);
+  override predict(
+    data?: LocatedInput | CurvesInput,
+    options: SpacePredictOptions = {},
+  ): Prediction {
+    if (data !== undefined) return this.predictJoined(this.join(data as CurvesInput), options);
+    const own = (): Joined => ({
+      ...this.own(),
+      rows: range(this.ids.length),
+      ids: this.ids,
+      warnings: [],
+    });
+    return this.withBootstrap(options, (plain) => super.predict(undefined, plain), own);
   }
 
   /** Curves and bands at places without data. Their ids are their positions in the list. */
-  krige(coordinates: CoordinatesInput, options: PredictOptions = {}): Prediction {
+  krige(coordinates: CoordinatesInput, options: SpacePredictOptions = {}): Prediction {
     const given = readPlaces(coordinates);
     const ids = range(given.rows);
     const places = placeGroups(given, ids, ids.length, (i) => `Place ${i}`);
@@ -157,12 +173,12 @@ export class SpaceFit extends DependentFit {
     return { estimates, standardErrors, covariance, lower, upper };
   }
 
-  /** The smoothed covariance of curves whose sites are ± `offset` apart, give or take `tolerance`. */
+  /** The smoothed covariance of curves whose sites are ± `offset` apart, give or take `radius`. */
   crossCovariance(
     offset: number | ArrayLike<number>,
-    options: Pick<SpaceOptions, "tolerance"> = {},
+    options: Pick<SpaceOptions, "radius"> = {},
   ): CrossCovariance {
-    checkOptions("crossCovariance", { tolerance: spaceOptions.tolerance }, options);
+    checkOptions("crossCovariance", { radius: spaceOptions.radius }, options);
     const { kernel, weights } = this.parts.smoothing;
     const curves = { ...this.curves(), weights };
     const offsets = readOffsets(
@@ -176,7 +192,7 @@ export class SpaceFit extends DependentFit {
     const pairs = lags[0].left.length;
     if (pairs === 0)
       throw insufficientData(
-        `No two sites are ${showOffset(offsets[0])} apart. Give a wider tolerance.`,
+        `No two sites are ${showOffset(offsets[0])} apart. Give a wider radius.`,
       );
     const bandwidth = this.tuning.covarianceBandwidth?.value;
     const grid = bandwidth ? this.grid : linearGrid(...extent(this.grid), DENSE_GRID);
@@ -190,6 +206,35 @@ export class SpaceFit extends DependentFit {
       surface.toMatrix(),
     );
     return { grid, surface: results[0], pairs, warnings };
+  }
+
+  protected override predictJoined(joined: Joined, options: SpacePredictOptions): Prediction {
+    return this.withBootstrap(
+      options,
+      (plain) => super.predictJoined(joined, plain),
+      () => joined,
+    );
+  }
+
+  private withBootstrap(
+    options: SpacePredictOptions,
+    predict: (plain: PredictOptions) => Prediction,
+    joined: () => Joined,
+  ): Prediction {
+    checkOptions("predict", { ...predictOptions, bootstrap: spaceOptions.bootstrap }, options);
+    const { bootstrap, ...plain } = options;
+    if (!bootstrap) return predict(plain);
+    const { kernel, weights } = this.parts.smoothing;
+    const refit = withBandwidths(
+      this.tuning.covarianceBandwidth ? { kernel } : { estimator: "scores" },
+      this,
+    );
+    return withModelError(
+      predict(plain),
+      joined(),
+      { ...this.curves(), weights },
+      { ...refit, bootstrap, seed: plain.seed },
+    );
   }
 
   protected own(): DependentCurves {
@@ -256,8 +301,8 @@ export class SpaceFit extends DependentFit {
       ...names.map((name) => formatNumber(each[name])),
     ]);
     const tests = this.tests.map(
-      ({ hypothesis, statistic, value, pValue }) =>
-        `${hypothesis}, by ${statistic}: ${formatNumber(value)}, p = ${formatNumber(pValue, 3)}`,
+      ({ hypothesis, measure, statistic, pValue }) =>
+        `${hypothesis}, by ${measure}: ${formatNumber(statistic)}, p = ${formatNumber(pValue, 3)}`,
     );
     return [...super.describe(), "", ...formatTable([["component", ...names], ...rows]), ...tests];
   }
@@ -288,8 +333,8 @@ function readMatern(saved: Saved): MaternParameters {
 function readTest(saved: Saved): SpatialTest {
   return {
     hypothesis: saved.field("hypothesis").choice(["separability", "isotropy"] as const),
-    statistic: saved.field("statistic").text(),
-    value: saved.field("value").number(),
+    measure: saved.field("measure").text(),
+    statistic: saved.field("statistic").number(),
     pValue: saved.field("pValue").number(0),
     resamples: saved.field("resamples").count(),
   };

@@ -34,7 +34,7 @@ export function space(data: LocatedInput, options: SpaceOptions = {}): SpaceFit 
   const points = inPlane(coordinates);
   const request = {
     offsets: options.offsets && readOffsets(options.offsets, coordinates.cols),
-    tolerance: options.tolerance,
+    radius: options.radius,
   };
   const sample = { curves, points, request, options };
 

@@ -1,7 +1,8 @@
 // The tables of fits to spatially correlated units within subjects.
 import { range } from "../../data/arrays.js";
 import { BivariateSpatialFit } from "../../dependent/nested/bivariate-fit.js";
-import type { SpatialUnitsFit, UnitEffects, UnitPrediction } from "../../dependent/nested/fit.js";
+import type { SpatialUnitsFit, UnitPrediction } from "../../dependent/nested/fit.js";
+import type { UnitEffects } from "../../dependent/nested/in-data-units.js";
 import { SpatialMultilevelFit } from "../../dependent/nested/spatial-multilevel.js";
 import { RESPONSES, SERIES } from "../../dependent/nested/units.js";
 import type { Description, TidyTable } from "../types.js";

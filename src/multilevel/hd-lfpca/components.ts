@@ -4,7 +4,7 @@ import { symmetricEigen } from "../../../bindings/eigen.js";
 import { addToDiagonal, copy, copyInto, scaleColumns } from "../../../bindings/entries.js";
 import { symmetricProduct } from "../../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { countLeading, sum } from "../../data/arrays.js";
+import { countLeading, dot, sum } from "../../data/arrays.js";
 import type { Warning } from "../../data/fit.js";
 import { type ComponentChoice, chooseComponents } from "../../functional/components.js";
 import { rankTolerance } from "../../matrix/principal-axes.js";
@@ -41,8 +41,9 @@ export function decompose(
   const { within } = covariances;
   let noiseVariance = known ?? 0;
   if (gains) {
-    // The noise is the raw trace less the smooth one, and has itself been smoothed to σ²S².
-    noiseVariance = Math.max((withinTrace - sum(within.diagonal().toArray())) / voxels, 0);
+    // Smoothing takes the noise from σ²I to σ²S², and so takes σ²(voxels − tr S²) from the trace.
+    const lost = withinTrace - sum(within.diagonal().toArray());
+    noiseVariance = Math.max(lost / Math.max(voxels - dot(gains, gains), 1), 0);
     addToDiagonal(
       within,
       gains.map((gain) => -noiseVariance * gain ** 2),

@@ -6,7 +6,7 @@ import { readRowIds } from "../../data/curves.js";
 import { invalidInput } from "../../data/errors.js";
 import { Fit, type FitParts, readFitParts, type Warning } from "../../data/fit.js";
 import { buildMatrix, type Matrix, rowRange, takeRows } from "../../data/matrix.js";
-import { type Nesting, ownersOf, subjectOfVisits } from "../../data/nested.js";
+import { type Nesting, subjectOfVisits } from "../../data/nested.js";
 import type { Saved } from "../../data/saved.js";
 import type { Id } from "../../data/subjects.js";
 import { counted, formatNumber, formatPercent, formatTable, show } from "../../data/text.js";
@@ -14,7 +14,7 @@ import { readTimes } from "../../data/times.js";
 import { reconstruct } from "../../functional/prediction.js";
 import type { Column } from "../../functional/semiparametric/panel.js";
 import { eachLevel } from "../components.js";
-import type { Visits } from "../prediction.js";
+import { type Visits, visitsIn } from "../prediction.js";
 import { readNesting } from "../read-fit.js";
 import type { Levels } from "../scores.js";
 import { readTerms, type Term, termValues } from "../terms.js";
@@ -118,7 +118,7 @@ export class HdLfpcaFit extends Fit {
     this.totalVariance = between.variance + within.variance;
     this.noiseVariance = parts.noiseVariance;
     this.ids = parts.nesting.ids;
-    this.visits = { id: ownersOf(parts.nesting), visit: parts.nesting.labels };
+    this.visits = visitsIn(parts.nesting);
     this.#parts = parts;
   }
 
@@ -153,7 +153,7 @@ export class HdLfpcaFit extends Fit {
     let fitted: Matrix | undefined;
     return {
       ids: table.ids,
-      visits: { id: ownersOf(table), visit: table.labels },
+      visits: visitsIn(table),
       ...scores,
       get fitted(): Matrix {
         fitted ??= form();

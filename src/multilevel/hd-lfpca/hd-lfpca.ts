@@ -40,7 +40,7 @@ export function hdLfpca(
   options: HdLfpcaOptions = {},
 ): HdLfpcaFit {
   checkOptions("hdLfpca", hdLfpcaOptions, options);
-  const { slope = true, noise = "lowRank" } = options;
+  const { slope = true, noiseVariance: noise = "lowRank" } = options;
   checkTogether(data, options);
   const table = readVisitTable(data);
   const images = new Images(table, (data as { slices?: unknown }).slices);
@@ -61,8 +61,7 @@ export function hdLfpca(
     const [grid, { unit }] = [gridOf(table, images), images];
     const inUnits = (variance: number): number => variance * unit * unit;
     // 3. Kˣ and Kᵂ in those coordinates, their eigenpairs, and σ².
-    const known =
-      noise === "none" ? 0 : typeof noise === "number" ? noise / unit / unit : undefined;
+    const known = typeof noise === "number" ? noise / unit / unit : undefined;
     const model = decompose(workspace, design, reduction, { voxels: grid.length, known }, options);
     const spectra = eachLevel((name) => ({
       eigenvalues: model[name].eigenvalues.map(inUnits),
@@ -112,11 +111,13 @@ function checkTogether(data: unknown, options: HdLfpcaOptions): void {
       "hdLfpca needs every image at once for some of the voxels: give { id, visitTime, slices }, not batches.",
     );
   }
-  const isSmooth = options.noise === "smooth";
+  const isSmooth = options.noiseVariance === "smooth";
   const foreign = isSmooth ? (["rank", "passes"] as const) : (["knots", "lambda"] as const);
   const odd = foreign.find((name) => options[name] !== undefined);
   if (odd)
-    throw invalidOption(`${odd} ${isSmooth ? "does not go with" : "is only for"} noise "smooth".`);
+    throw invalidOption(
+      `${odd} ${isSmooth ? "does not go with" : "is only for"} noiseVariance "smooth".`,
+    );
 }
 
 function gridOf({ t }: VisitTable, images: Images): Float64Array {

@@ -12,13 +12,13 @@ export interface HdLfpcaOptions {
   explained?: PerLevel<number>;
   /**
    * How white noise is told from the visits' own variation. `"lowRank"` (default): it is what the
-   * kept components leave. `"smooth"`: it is what FACE smooths away, for curves along `t`. `"none"`:
-   * there is none, and scores are by least squares. A number is its known variance.
+   * kept components leave. `"smooth"`: it is what FACE smooths away, for curves along `t`. A number
+   * is its known variance. With 0, scores are by least squares.
    */
-  noise?: "lowRank" | "smooth" | "none" | number;
+  noiseVariance?: "lowRank" | "smooth" | number;
   /** For `"smooth"`: the number of equal intervals of the splines. Default 35. */
   knots?: number;
-  /** For `"smooth"`: the weight of the roughness penalty. Default: by pooled GCV. */
+  /** For `"smooth"`: the weight of the roughness penalty. Default: by the estimated risk, as in `mfpca`. */
   lambda?: number;
   /**
    * Keeps only this many singular vectors of the images. Default: all, unless images and voxels both
@@ -41,9 +41,9 @@ export const hdLfpcaOptions: OptionTable<HdLfpcaOptions> = /* @__PURE__ */ (() =
     componentOptions.explained.accepts,
     "share of each level's variance to explain (default 0.9)",
   ),
-  noise: {
+  noiseVariance: {
     accepts: [
-      { type: "choice", of: ["lowRank", "smooth", "none"] },
+      { type: "choice", of: ["lowRank", "smooth"] },
       { type: "number", min: 0 },
     ],
     help: "how to estimate the white noise, or its variance (default lowRank)",
@@ -54,7 +54,7 @@ export const hdLfpcaOptions: OptionTable<HdLfpcaOptions> = /* @__PURE__ */ (() =
   },
   lambda: {
     accepts: [{ type: "number", min: 0 }],
-    help: "weight of the smoother's penalty (default: by pooled GCV)",
+    help: "weight of the smoother's penalty (default: by the estimated risk)",
   },
   rank: {
     accepts: [

@@ -6,12 +6,17 @@ import { evaluateSplines, projectCurves } from "../../../bindings/spline.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { extent } from "../../data/arrays.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
+import type { Tuned } from "../../data/fit.js";
 import { conventionsOf } from "../../functional/face/options.js";
-import { gridSmoother, smoothScatter } from "../../functional/face/sandwich.js";
+import {
+  gridSmoother,
+  type SmoothedScatter,
+  smoothScatter,
+} from "../../functional/face/sandwich.js";
 import { boundaryWarnings } from "../../numeric/search.js";
 import { basisFor, designAt } from "../../smoothing/spline/basis.js";
 import { gains } from "../../smoothing/spline/diagonal.js";
-import { searchInUnits } from "../../smoothing/spline/pooled.js";
+import { lambdaInUnits, smoothByRisk } from "../risk.js";
 import type { Images } from "./images.js";
 import { type MomentDesign, withinTrace } from "./moments.js";
 import type { HdLfpcaOptions } from "./options.js";
@@ -28,10 +33,10 @@ export function smoothedReduction(
 ): Reduction {
   if (grid.length < LEAST_POINTS)
     throw insufficientData(
-      `noise "smooth" needs ${LEAST_POINTS} points, and there are ${grid.length}.`,
+      `noiseVariance "smooth" needs ${LEAST_POINTS} points, and there are ${grid.length}.`,
     );
   if (grid.some((time, g) => g > 0 && time <= grid[g - 1]))
-    throw invalidInput('For noise "smooth", t must ascend. Put the columns in its order.');
+    throw invalidInput('For noiseVariance "smooth", t must ascend. Put the columns in its order.');
   const conventions = conventionsOf({});
   const basis = basisFor(extent(grid), { knots }, conventions.intervals(grid.length));
   const projections = workspace.zeros(images.count, basis.size);
@@ -52,7 +57,13 @@ export function smoothedReduction(
     observations: images.count * grid.length,
     count: images.count,
   };
-  const { lambda } = smoothScatter(smoother, sums, { lambda: penalty }, conventions);
+  const at = (settled?: Tuned): SmoothedScatter =>
+    smoothScatter(smoother, sums, { lambda: penalty }, conventions, settled);
+  const first = at();
+  const { lambda } =
+    penalty === undefined
+      ? smoothByRisk(smoother, at, first, { n: images.count, noiseVariance: first.noiseVariance })
+      : first;
   const transform = workspace.matrixFrom(smoother.transform);
   return {
     coordinates: product(workspace, projections, transform),
@@ -62,7 +73,7 @@ export function smoothedReduction(
       const coefficients = product(scope, transform, directions.T);
       return transposed(scope, evaluateSplines(scope, designAt(scope, basis, grid), coefficients));
     },
-    tuning: { lambda: searchInUnits(lambda, images.unit) },
+    tuning: { lambda: lambdaInUnits(lambda, images.unit) },
     warnings: boundaryWarnings("lambda", lambda),
   };
 }

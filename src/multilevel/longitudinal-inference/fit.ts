@@ -1,7 +1,6 @@
 import { extent, sum } from "../../data/arrays.js";
 import { Fit } from "../../data/fit.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
-import { ownersOf } from "../../data/nested.js";
 import { checkOptions } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
 import type { Id } from "../../data/subjects.js";
@@ -11,7 +10,7 @@ import type { EstimatedCurve } from "../../functional/semiparametric/fit.js";
 import { predictionTimes } from "../../functional/time-range.js";
 import { normalQuantile } from "../../numeric/distributions.js";
 import { multiply } from "../../numeric/linear.js";
-import type { Visits } from "../prediction.js";
+import { type Visits, visitsIn } from "../prediction.js";
 import { joinColumns } from "../scores.js";
 import { termValues } from "../terms.js";
 import { type CovariateRows, readCovariateRows } from "../visit-table.js";
@@ -78,7 +77,7 @@ export class LongitudinalInferenceFit extends Fit {
     this.noiseVariance = parts.noiseVariance;
     this.tests = parts.tests;
     this.ids = parts.nesting.ids;
-    this.visits = { id: ownersOf(parts.nesting), visit: parts.nesting.labels };
+    this.visits = visitsIn(parts.nesting);
     this.#parts = parts;
   }
 

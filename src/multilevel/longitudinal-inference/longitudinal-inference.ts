@@ -52,7 +52,7 @@ export function longitudinalInference(
   options: LongitudinalInferenceOptions = {},
 ): LongitudinalInferenceFit {
   checkOptions("longitudinalInference", longitudinalInferenceOptions, options);
-  const { lambda = "reml", passes = 1, level = 0.95, bootstrap, test, seed } = options;
+  const { lambda = "reml", refits = 1, level = 0.95, bootstrap, test, seed } = options;
   if (isRecord(data) && (data.batches ?? data.slices) !== undefined)
     throw invalidInput("longitudinalInference needs all the curves at once, as y.");
   const table = readVisitTable(data);
@@ -70,8 +70,8 @@ export function longitudinalInference(
     let fit = estimate(regression, lambda);
     if (bootstrap) fit = withBootstrap(regression, fit, { replicates: bootstrap, seed });
     let structure: Structure | undefined;
-    for (let pass = 0; pass < passes && correlation !== "naive"; pass++) {
-      reportProgress("passes", pass, passes);
+    for (let refit = 0; refit < refits && correlation !== "naive"; refit++) {
+      reportProgress("refits", refit, refits);
       // 2. The residuals' components φ, and the functions ψ of visit time in each one's scores.
       const marginal = marginalComponents(workspace, regression, options);
       structure = { marginal, covariances: covariancesOf(correlation, marginal) };

@@ -25,7 +25,7 @@ export interface LongitudinalInferenceOptions extends DomainOptions, ComponentOp
   /** The share of the scores' variance that the functions of visit time have to reach. Default 0.95. */
   visitExplained?: number;
   /** How often to estimate the covariance and refit. Default 1. */
-  passes?: number;
+  refits?: number;
   /** For `"naive"`: resamples of subjects, which then give the standard errors. */
   bootstrap?: number;
   /** The structures to test against the unspecified one. Default: none. */
@@ -68,7 +68,7 @@ export const longitudinalInferenceOptions: OptionTable<LongitudinalInferenceOpti
       ...componentOptions.explained,
       help: "share of the scores' variance to explain (default 0.95)",
     },
-    passes: count(1, 100, "times to estimate the covariance and refit (default 1)"),
+    refits: count(1, 100, "times to estimate the covariance and refit (default 1)"),
     bootstrap: count(10, 1e5, "resamples of subjects, for the standard errors of the naive fit"),
     test: {
       accepts: [{ type: "choice", of: [...HYPOTHESES, "both"] }],

@@ -20,10 +20,10 @@ import {
 import type { Over } from "../../functional/shards/sums.js";
 import { positivePairs } from "../../functional/spline-fit.js";
 import type { SplineEigensystem } from "../../smoothing/spline/surface.js";
+import { smoothByRisk } from "../risk.js";
 import type { Levels } from "../scores.js";
 import type { CompressedVisits } from "./compress.js";
 import type { MfpcaOptions, NestedConventions } from "./options.js";
-import { lambdaByRisk } from "./risk.js";
 import type { VisitCounts } from "./survey.js";
 
 /** One of something for each of the two covariances that are smoothed. */
@@ -106,15 +106,8 @@ export function smoothParts(
       if (chosen || typeof rule === "number") return at(chosen ?? given(rule as number));
       const byGcv = smoothScatter(smoother, sums, { alpha }, conventions.face);
       if (rule === "gcv") return byGcv;
-      const independent = counts.visits - (part === "total" ? 0 : counts.subjects);
-      const byRisk = lambdaByRisk(
-        smoother,
-        at(given(0)).smoothed,
-        independent,
-        noiseVariance as number,
-      );
-      // Components that are smoother than single curves need could not reproduce those curves.
-      return byRisk.value < byGcv.lambda.value ? at(byRisk) : byGcv;
+      const n = counts.visits - (part === "total" ? 0 : counts.subjects);
+      return smoothByRisk(smoother, at, byGcv, { n, noiseVariance: noiseVariance as number });
     };
     const total = smooth("total", settled?.total);
     // The pass that only serves the noise variance needs no λ of its own here.

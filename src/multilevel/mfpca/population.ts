@@ -1,17 +1,17 @@
 // The steps of multilevel FACE that need only sums over the subjects, wherever those are.
 import type { Workspace } from "../../../bindings/workspace.js";
 import { extent } from "../../data/arrays.js";
-import type { Tuned } from "../../data/fit.js";
+
 import type { Matrix } from "../../data/matrix.js";
 import { chooseComponents, type Eigenpairs, leadingPairs } from "../../functional/components.js";
 import { gridSmoother } from "../../functional/face/sandwich.js";
 import type { Over } from "../../functional/shards/sums.js";
 import { componentsOnGrid, positivePairs, quadratureFor } from "../../functional/spline-fit.js";
 import { basisFor, type SplineBasis } from "../../smoothing/spline/basis.js";
-import { searchInUnits } from "../../smoothing/spline/pooled.js";
 import { atLevel, eachLevel, reportComponents, requireComponents } from "../components.js";
 import type { FittedMeans } from "../means.js";
 import type { MultilevelParts } from "../multilevel-fit.js";
+import { lambdaInUnits } from "../risk.js";
 import type { Levels } from "../scores.js";
 import type { CompressedVisits } from "./compress.js";
 import { levelPairs } from "./covariances.js";
@@ -107,8 +107,8 @@ export function estimateLevels(
       converged: model.converged,
       tuning: {
         ...means.tuning,
-        totalLambda: inUnits(model.total.lambda, unit),
-        withinLambda: inUnits(model.within.lambda, unit),
+        totalLambda: lambdaInUnits(model.total.lambda, unit),
+        withinLambda: lambdaInUnits(model.within.lambda, unit),
         ...chosen.tuning,
       },
       warnings: [
@@ -122,9 +122,4 @@ export function estimateLevels(
     scoresOf: (visits) =>
       splineScores({ smoother, visits }, oriented, kept, { noiseVariance, unit }),
   };
-}
-
-/** GCV scores are squares of the values; risks are relative. */
-function inUnits(lambda: Tuned, unit: number): Tuned {
-  return lambda.rule === "gcv" ? searchInUnits(lambda, unit) : lambda;
 }

@@ -41,8 +41,8 @@ export function iterate(
   const accelerator = new Anderson();
   let [estimate, iterations, converged] = [start, 0, false];
   const { maxIterations = DEFAULT_ITERATIONS } = plan.options;
-  while (!converged && iterations++ < maxIterations) {
-    reportProgress("iterations", iterations - 1, maxIterations);
+  for (; !converged && iterations < maxIterations; iterations++) {
+    reportProgress("iterations", iterations, maxIterations);
     const before = estimate;
     const refitted = smoothMeans(plan, withoutPredictions(nested, before, counts), settled);
     const next = accelerator.next(relative(before), relative(refitted));
@@ -60,11 +60,7 @@ export function iterate(
     converged =
       Math.max(...moves) <= TOLERANCE && distance(was, is) <= TOLERANCE * Math.sqrt(dot(is, is));
   }
-  return {
-    estimate,
-    iterations: Math.min(iterations, plan.options.maxIterations ?? DEFAULT_ITERATIONS),
-    converged,
-  };
+  return { estimate, iterations, converged };
 }
 
 function withoutPredictions(

@@ -12,8 +12,14 @@ import {
 } from "../../data/nested.js";
 import { type ComponentChoice, chooseComponents } from "../../functional/components.js";
 import { complement, foldsOfSubjects } from "../../numeric/folds.js";
-import { searchGrid } from "../../numeric/search.js";
-import { atLevel, chooseByThreshold, eachLevel, type LevelName } from "../components.js";
+
+import {
+  atLevel,
+  chooseByThreshold,
+  eachLevel,
+  type LevelName,
+  searchLevels,
+} from "../components.js";
 import { subtractMeans } from "../means.js";
 import { type Levels, type NestedModel, sideBySide, solveNested, uploadVisits } from "../scores.js";
 import {
@@ -55,20 +61,8 @@ export function selectComponents(
     return direct[name] || value === 0 ? [value] : range(value).map((k) => k + 1);
   });
   const criterion = rule === "aic" ? aic(nested, estimate) : heldOutError(plan, nested, estimate);
-  const table = candidates.between.map((between) =>
-    candidates.within.map((within) => criterion({ between, within })),
-  );
-  // Each level's curve is the criterion at the best count for the other level.
-  const profiles = {
-    between: table.map((row) => Math.min(...row)),
-    within: candidates.within.map((_, l) => Math.min(...table.map((row) => row[l]))),
-  };
-  return eachLevel((name) => {
-    const score = (count: number): number => profiles[name][candidates[name].indexOf(count)];
-    return (
-      direct[name] ?? { components: searchGrid(candidates[name], score, { rule }), warnings: [] }
-    );
-  });
+  const searched = searchLevels(candidates, criterion, rule);
+  return eachLevel((name) => direct[name] ?? searched[name]);
 }
 
 /** The choice by a rule that needs only the level's eigenvalues, if it has such a rule. */
