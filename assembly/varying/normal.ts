@@ -4,8 +4,8 @@
 import { transpose } from "../blas/matrix";
 import { addMatrixVector } from "../blas/matvec";
 import { smallProduct } from "../blas/small";
-import { addScaled, dot, scaleInto } from "../blas/vector";
-import { at, clear, Doubles, get, getInt, Integers, put2, putInt } from "../core/memory";
+import { addScaled, scaleInto } from "../blas/vector";
+import { at, clear, Doubles, get, getInt, Integers, intAt, put2, putInt } from "../core/memory";
 import { addProduct2 } from "../core/simd";
 
 /** F is BᵀB over the subjects' common times, `data` is XᵀX/n, and nothing is mapped back. */
@@ -37,20 +37,19 @@ export function applyNormal(
   const mapped = scratch;
   const sums = at(mapped, width * padded);
   const rest = at(sums, width * padded);
-  smallProduct(p, width, size, theta, size, 1, forward, mapped);
   if (route === KRONECKER) {
+    smallProduct(p, width, size, theta, size, 1, forward, mapped);
     smallProduct(p, size, p, data, p, 1, mapped, out);
   } else if (route === NODES) {
-    let count = 0;
-    for (let j = 0; j < p; j++) {
-      if (dot(size, at(theta, j * size), at(theta, j * size)) > 0) putInt(rest, count++, j);
-    }
+    const count = gatherActive(p, size, theta, sums, rest);
+    smallProduct(count, width, size, sums, size, 1, forward, mapped);
     for (let q = 0; q < width; q++) {
       for (let i = 0; i < padded; i += PANEL)
         putPanel(count, rest, at(mapped, q), width, at(data, (q * padded + i) * p), at(sums, q * padded + i));
     }
     smallProduct(p, size, width, sums, 1, padded, backward, out);
   } else {
+    smallProduct(p, width, size, theta, size, 1, forward, mapped);
     transpose(p, width, mapped, width, rest, p);
     clear(width * p, sums);
     addRowProducts(n, p, data, values, first, rest, sums, mapped);
@@ -58,21 +57,35 @@ export function applyNormal(
   }
 }
 
+/** Copies the rows of Θ that are not zero, lists where each starts in a panel, and counts them. */
+function gatherActive(p: i32, size: i32, theta: Doubles, active: Doubles, starts: Integers): i32 {
+  let count = 0;
+  for (let j = 0; j < p; j++) {
+    const row = at(theta, j * size);
+    let k = 0;
+    while (k < size && get(row, k) === 0) k++;
+    if (k === size) continue;
+    scaleInto(size, 1, row, at(active, count * size));
+    putInt(starts, count++, PANEL * j);
+  }
+  return count;
+}
+
 /** Eight entries of Σ xⱼaⱼ over the listed rows j of A: covariates that have dropped out cost nothing. */
 // biome-ignore format: the rows, the vector, the matrix
 function putPanel(
-  count: i32, rows: Integers, x: Doubles, step: i32, a: Doubles, out: Doubles,
+  count: i32, starts: Integers, x: Doubles, step: i32, a: Doubles, out: Doubles,
 ): void {
   const zero = f64x2.splat(0);
   let s0 = zero, s1 = zero, s2 = zero, s3 = zero;
-  for (let k = 0; k < count; k++) {
-    const j = getInt(rows, k);
-    const factor = v128.load64_splat(at(x, j * step));
-    const row = at(a, j * PANEL);
+  for (const end = intAt(starts, count); starts < end; starts = intAt(starts, 1)) {
+    const factor = v128.load64_splat(x);
+    const row = at(a, getInt(starts, 0));
     s0 = addProduct2(s0, factor, v128.load(row));
     s1 = addProduct2(s1, factor, v128.load(row, 16));
     s2 = addProduct2(s2, factor, v128.load(row, 32));
     s3 = addProduct2(s3, factor, v128.load(row, 48));
+    x = at(x, step);
   }
   put2(out, 0, s0);
   put2(out, 2, s1);

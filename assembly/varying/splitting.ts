@@ -1,8 +1,9 @@
 // Davis and Yin's (2017) splitting for ⟨Θ, HΘ⟩/2 − ⟨b, Θ⟩ with weighted penalties on the singular
 // values and on the rows of Θ (Gong, 2023).
 import { setIdentity } from "../blas/matrix";
-import { addScaled, dot, scaleInto } from "../blas/vector";
-import { at, copy, Doubles, get, Integers, put } from "../core/memory";
+import { dot } from "../blas/vector";
+import { at, clear, copy, Doubles, get, get2, Integers, put, put2 } from "../core/memory";
+import { addProduct2, sumLanes } from "../core/simd";
 import {
   scaleAlongAxes,
   shrinkRows,
@@ -18,7 +19,7 @@ const SMALLEST_VALUE = 1e-7;
 const FINER = 1e-2;
 
 export function splittingScratch(p: i32, size: i32, width: i32): i32 {
-  return 3 * p * size + size * size + singularAxesScratch(size) + normalScratch(p, width);
+  return 5 * (p * size + 1) + size * size + singularAxesScratch(size) + normalScratch(p, width);
 }
 
 /**
@@ -34,31 +35,31 @@ export function splitPenalties(
   tolerance: f64, maxIterations: i32, state: Doubles, report: Doubles, scratch: Doubles,
 ): void {
   const count = p * size;
-  const sparse = scratch;
-  const reflected = at(sparse, count);
-  const lowRank = at(reflected, count);
-  const axes = at(lowRank, count);
+  // Each of these ends in a zero if need be, so that its entries come in pairs.
+  const even = count + (count & 1);
+  const current = scratch;
+  const pull = at(current, even);
+  const sparse = at(pull, even);
+  const reflected = at(sparse, even);
+  const lowRank = at(reflected, even);
+  const axes = at(lowRank, even);
   const values = at(axes, size * size);
   const rest = at(values, singularAxesScratch(size));
   const hasRankPenalty = get(rankLevels, 0) > 0;
+  clear(5 * even, scratch);
+  copy(count, state, current);
+  copy(count, linear, pull);
   setIdentity(size, size, axes, size);
   let rank = size;
   let iterations = 0;
   let converged = false;
   for (; iterations < maxIterations && !converged; iterations++) {
-    shrinkRows(p, size, state, rowLevels, sparse);
-    // 2Y − S − step·(HY − b)
+    shrinkRows(p, size, current, rowLevels, sparse);
     applyNormal(route, n, p, size, width, forward, backward, data, splines, first, sparse, reflected, rest);
-    scaleInto(count, -step, reflected, reflected);
-    addScaled(count, step, linear, reflected);
-    addScaled(count, 2, sparse, reflected);
-    addScaled(count, -1, state, reflected);
+    reflect(even, current, sparse, step, pull, reflected);
     if (hasRankPenalty)
       rank = shrinkSingularValues(p, size, reflected, rankLevels, lowRank, axes, FINER * tolerance, values);
-    else copy(count, reflected, lowRank);
-    addScaled(count, -1, sparse, lowRank);
-    converged = dot(count, lowRank, lowRank) <= tolerance * tolerance * max(1, dot(count, state, state));
-    addScaled(count, 1, lowRank, state);
+    converged = advance(even, current, sparse, hasRankPenalty ? lowRank : reflected) <= tolerance;
   }
 
   singularAxes(p, size, sparse, axes, FINER * tolerance, values);
@@ -74,4 +75,27 @@ export function splitPenalties(
   put(report, 2, rank);
   put(report, 3, rank > 0 ? rows : 0);
   put(report, 4, dot(count, state, reflected) - 2 * dot(count, state, linear));
+}
+
+/** Turns HY into 2Y − S − step·(HY − b). */
+function reflect(count: i32, s: Doubles, y: Doubles, step: f64, b: Doubles, image: Doubles): void {
+  const factor = f64x2.splat(step);
+  for (let i = 0; i < count; i += 2) {
+    const mirrored = f64x2.sub(f64x2.add(get2(y, i), get2(y, i)), get2(s, i));
+    put2(image, i, addProduct2(mirrored, factor, f64x2.sub(get2(b, i), get2(image, i))));
+  }
+}
+
+/** S += Z − Y. Returns ‖Z − Y‖/max(1, ‖S‖), for S as it was. */
+function advance(count: i32, s: Doubles, y: Doubles, z: Doubles): f64 {
+  let moves = f64x2.splat(0);
+  let squares = moves;
+  for (let i = 0; i < count; i += 2) {
+    const old = get2(s, i);
+    const move = f64x2.sub(get2(z, i), get2(y, i));
+    moves = addProduct2(moves, move, move);
+    squares = addProduct2(squares, old, old);
+    put2(s, i, f64x2.add(old, move));
+  }
+  return sqrt(sumLanes(moves) / max(1, sumLanes(squares)));
 }
