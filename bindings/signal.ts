@@ -6,7 +6,7 @@ import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
 export interface Wavelet {
   /** The scaling filter, of even length. */
   readonly filter: readonly number[];
-  readonly levels: number;
+  readonly depth: number;
 }
 
 /**
@@ -21,15 +21,15 @@ export function fromWavelets(x: Block, wavelet: Wavelet): Block {
   return transform(x, wavelet, true);
 }
 
-function transform(x: Block, { filter, levels }: Wavelet, inverse: boolean): Block {
-  assertShape(x.isContiguous && x.cols >> levels > 0, "transformWavelet");
+function transform(x: Block, { filter, depth }: Wavelet, inverse: boolean): Block {
+  assertShape(x.isContiguous && x.cols >> depth > 0, "transformWavelet");
   withWorkspace((scope) => {
     const low = scope.vectorFrom(filter);
     withScratch(kernels().waveletScratch(x.cols, low.size), (scratch) =>
       // biome-ignore format: one operand a line
       kernels().transformWavelet(
         x.rows, x.cols, x.address,
-        levels, low.size, low.address,
+        depth, low.size, low.address,
         inverse, scratch,
       ),
     );
@@ -66,7 +66,7 @@ export function periodogramAdder(
   workspace: Workspace,
   size: number,
 ): (power: Block, signal: Block) => number {
-  const [tables, z] = [workspace.vector(3 * size), workspace.vector(2 * size)];
+  const [tables, z] = [workspace.vector(3 * size), workspace.vector(4 * size)];
   kernels().periodogramTables(size, tables.address);
   return (power, { size: length, address }) => {
     assertShape(power.size === size / 2 + 1, "addPeriodogram");

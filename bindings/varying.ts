@@ -1,7 +1,8 @@
 // The kernels of varying-coefficient regression. Every matrix is contiguous.
 import { addressOf, assertShape, type Block, type Indices } from "./block.js";
 import { kernels } from "./engine.js";
-import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
+import { defer, type Later } from "./parallel.js";
+import { type Workspace, withScratch } from "./workspace.js";
 
 const ROUTES = ["kronecker", "nodes", "rows"] as const;
 
@@ -82,32 +83,34 @@ export interface SplitReport {
 }
 
 /** Turns the start Θ into the estimate. The levels are the weighted penalties times the step. */
-export function splitPenalties(
+export function startSplitting(
+  workspace: Workspace,
   problem: Splitting,
   theta: Block,
   rankLevels: Block,
   rowLevels: Block,
-): SplitReport {
+): Later<SplitReport> {
   const { operator, linear, step, tolerance, maxIterations } = problem;
   const { rows: p, cols: size } = theta;
   assertShape(
     linear.size === theta.size && rowLevels.size === p && rankLevels.size >= Math.min(p, size),
     "splitPenalties",
   );
-  return withWorkspace((scope) => {
-    const [report, scratch] = [
-      scope.vector(5),
-      scope.vector(kernels().splittingScratch(p, size, operator.forward.cols)),
-    ];
+  const report = workspace.vector(5);
+  const scratch = workspace.vector(kernels().splittingScratch(p, size, operator.forward.cols));
+  const wait = defer(() =>
     // biome-ignore format: the operator, the problem, the iteration
     kernels().splitPenalties(
       ...operatorArguments(operator, theta),
       linear.address, step, rankLevels.address, rowLevels.address,
       tolerance, maxIterations, theta.address, report.address, scratch.address,
-    );
+    ),
+  );
+  return () => {
+    wait();
     const [iterations, converged, rank, rows, change] = report.view();
     return { iterations, converged: converged === 1, rank, rows, change };
-  });
+  };
 }
 
 /** Observations in ascending order of t. */

@@ -2,6 +2,7 @@
 // thresholds act on M − D, as the Lagrangian requires; with the printed M + D the iteration diverges.
 import { norm } from "../blas/vector";
 import { CONVERGED, NOT_CONVERGED } from "../core/constants";
+import { checkpoint } from "../core/host";
 import { at, clear, copy, Doubles, get, get2, Integers, put2, putInt } from "../core/memory";
 import { addProduct2, sumLanes } from "../core/simd";
 import { shrinkRows, shrinkSingularValues, singularAxesScratch } from "./proximal";
@@ -46,6 +47,7 @@ export function sparseLowRank(
     return CONVERGED;
   }
   for (let iteration = 0; iteration < maxIterations; iteration++) {
+    if (iteration % 256 === 255) checkpoint();
     subtract(size, state, rankDual, shifted);
     putInt(rank, 0, shrinkSingularValues(m, n, shifted, rankLevels, lowRank, axes, angle, rest));
     subtract(size, state, rowDual, shifted);

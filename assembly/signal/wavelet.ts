@@ -13,7 +13,7 @@ export function transformWavelet(
   rows: i32,
   n: i32,
   x: Doubles,
-  levels: i32,
+  depth: i32,
   taps: i32,
   low: Doubles,
   inverse: bool,
@@ -23,8 +23,8 @@ export function transformWavelet(
   const unrolled = at(high, taps);
   for (let k = 0; k < taps; k++) put(high, k, (k & 1 ? -1.0 : 1.0) * get(low, taps - 1 - k));
   for (let i = 0; i < rows; i++) {
-    for (let level = 0; level < levels; level++) {
-      if (inverse) merge(n >> (levels - level), at(x, i * n), taps, low, high, unrolled);
+    for (let level = 0; level < depth; level++) {
+      if (inverse) merge(n >> (depth - level), at(x, i * n), taps, low, high, unrolled);
       else split(n >> (level + 1), at(x, i * n), taps, low, high, unrolled);
     }
   }

@@ -2,6 +2,7 @@
 // values and on the rows of Θ (Gong, 2023).
 import { setIdentity } from "../blas/matrix";
 import { dot } from "../blas/vector";
+import { checkpoint } from "../core/host";
 import { at, clear, copy, Doubles, get, get2, Integers, put, put2 } from "../core/memory";
 import { addProduct2, sumLanes } from "../core/simd";
 import {
@@ -54,6 +55,7 @@ export function splitPenalties(
   let iterations = 0;
   let converged = false;
   for (; iterations < maxIterations && !converged; iterations++) {
+    if (iterations % 256 === 255) checkpoint();
     shrinkRows(p, size, current, rowLevels, sparse);
     applyNormal(route, n, p, size, width, forward, backward, data, splines, first, sparse, reflected, rest);
     reflect(even, current, sparse, step, pull, reflected);

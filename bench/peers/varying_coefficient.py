@@ -58,7 +58,7 @@ def fit():
     theta = np.linalg.solve(gram + ridge * np.eye(p * size), m.T @ response / n).reshape(p, size)
     step = 1 / np.linalg.eigvalsh(gram)[-1]
     s, a = np.linalg.svd(theta, compute_uv=False), np.linalg.norm(theta, axis=1)
-    grid = lambda v, power: np.r_[np.geomspace(v.max(), v.min(), inputs["steps"]) ** power, 0]
+    grid = lambda v, power: np.r_[np.geomspace(v.max(), v.min(), inputs["candidates"]) ** power, 0]
     for k in (0, 1):
         fits = [
             split(m, response, theta, step, step * first * s ** (-2 * k), step * second * a**-k)

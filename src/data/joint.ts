@@ -1,7 +1,7 @@
 // Reads several inputs on the same subjects, and matches them by id.
 import { isRecord, range } from "./arrays.js";
-import { CurveSet, rowsOrGaps } from "./curve-set.js";
-import { type CurvesInput, isDenseInput } from "./curves.js";
+import { CurveSet, rowsOrGaps, warningsInSet } from "./curve-set.js";
+import { type CurvesInput, designWarnings, isDenseInput } from "./curves.js";
 import { insufficientData, invalidInput } from "./errors.js";
 import type { Warning } from "./fit.js";
 import { rowRange } from "./matrix.js";
@@ -126,6 +126,17 @@ export function matchWarnings(joint: Joint, least: number, fate: string): Warnin
   const advice = lacks.length > 0 ? ["Check that the inputs spell their ids alike."] : [];
   const shortage = `At least ${least} subjects must be in every input, but there are ${complete.length}.`;
   throw insufficientData([shortage, ...lacks, ...advice].join(" "));
+}
+
+/** The values that each set's `curves` leave out. Subjects without any are reported as unmatched. */
+export function missingWarnings(sets: readonly CurveSet[]): Warning[] {
+  return sets.flatMap((set) => {
+    const all = designWarnings(set.take(set.present).curves);
+    return warningsInSet(
+      set.name,
+      all.filter(({ code }) => code === "MISSING_VALUES"),
+    );
+  });
 }
 
 /** For a prediction: the new set under each of a fit's names, if there is one. No other may be given. */

@@ -14,6 +14,8 @@ export interface Variable {
 
 export type Pair<T> = readonly [T, T];
 
+export const UNMATCHED_FATE = "They inform only the input that has them.";
+
 export function mapPair<T, U>(pair: Pair<T>, change: (item: T, side: number) => U): Pair<U> {
   return [change(pair[0], 0), change(pair[1], 1)];
 }

@@ -34,7 +34,7 @@ const sample = (changes = {}) => factorData({ subjects: 80, snr: 5, ...changes }
 const data = sample();
 const fit = cofa(data, { rank: 2 });
 const several = sample({ isSparse: true });
-const sparse = sparseCofa(several, { rankPenalty: 2e-3, steps: 8 });
+const sparse = sparseCofa(several, { rankPenalty: 2e-3, candidates: 8 });
 const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const size = (a) => Math.hypot(...a.flat());
 const withScalars = ({ curves, scalars }, cols, entry) => {
@@ -127,7 +127,7 @@ describe("the searches", () => {
   });
 
   test("find the same pair with a rough pass as without", () => {
-    const options = { knots: 2, steps: 6, maxIterations: 100 };
+    const options = { knots: 2, candidates: 6, maxIterations: 100 };
     const [quick, full] = [false, true].map((exhaustive) =>
       sparseCofa(several, { ...options, exhaustive }),
     );
@@ -397,7 +397,7 @@ describe("awkward input", () => {
   test.each([1, 2, 200])("%i scalars work", (p) => {
     const [xi, noise] = [toRows(fit.scores), normalRows(80, p)];
     const input = withScalars(data, p, (_, i, j) => xi[i][0] * (1 + (j % 3)) + 0.3 * noise[i][j]);
-    for (const model of [cofa(input, { repeats: 5 }), sparseCofa(input, { steps: 4 })]) {
+    for (const model of [cofa(input, { repeats: 5 }), sparseCofa(input, { candidates: 4 })]) {
       expect(model.eigenvalues.common[0]).toAgreeWith(fit.eigenvalues.common[0], 0.1);
       expect(model.scalars.noiseVariance).toAgreeWith(0.09, 0.4);
       expect(model.predict(input).scores).toAgreeWith(model.scores, 1e-8);

@@ -27,7 +27,7 @@ import {
 } from "../support/dense.js";
 
 const quick = { chains: 2, burnIn: 50, draws: 150, keep: 100 };
-const line = { basis: "polynomial", components: 2, meanBasis: "polynomial", meanSize: 2 };
+const line = { basis: "polynomial", components: 2, meanBasis: "polynomial", meanBasisSize: 2 };
 const small = mixedResponses({ subjects: 20, points: 8 }).data;
 const withEvents = (change) => {
   const { level, event } = small.curves;
@@ -215,14 +215,14 @@ describe("a fit with covariates at irregular times", () => {
     ...quick,
     draws: 500,
     covariates: "dose",
-    meanSize: 2,
+    meanBasisSize: 2,
     components: 1,
     level: 0.99,
   });
   const [level] = fit.sets;
 
   test("covers the true coefficients about 95 times in 100", () => {
-    const options = { chains: 1, burnIn: 50, draws: 400, covariates: "dose", meanSize: 2 };
+    const options = { chains: 1, burnIn: 50, draws: 400, covariates: "dose", meanBasisSize: 2 };
     const truths = [0.2, 1.5, 0.05, 0];
     const covered = times(12, (seed) =>
       mixedResponseFpca(clinic(40, seed).data, options)

@@ -29,7 +29,7 @@ const peer = fixture("multiscale");
 const [period, periods, subjects] = [32, 12, 20];
 const { data } = cyclicSignals({ subjects, period, periods, noise: 0.1 });
 const fixed = { period, signalComponents: 2, components: 4, slowComponents: 1, bandwidth: 1.3 };
-const plain = { period, threshold: "none", selection: "all", explained: 1 };
+const plain = { period, threshold: "none", screening: "all", explained: 1 };
 
 const transform = (x, wavelet, step = toWavelets) =>
   withWorkspace((scope) => step(scope.vectorFrom(x), wavelet).toArray());
@@ -51,7 +51,7 @@ const single = (y) => ({ curves: { a: { y } } });
 
 describe("wavelets", () => {
   test.each(["haar", "sym4", "sym8"])("%s agrees with PyWavelets", (wavelet) => {
-    const ours = transform(peer.cycle, waveletFor(48, { wavelet, levels: 3 }));
+    const ours = transform(peer.cycle, waveletFor(48, { wavelet, depth: 3 }));
     expect(ours).toAgreeWith(peer.coefficients[wavelet], 1e-11);
   });
 
@@ -61,7 +61,7 @@ describe("wavelets", () => {
       fc.constantFrom("haar", "sym4", "sym8"),
       (n, name) => {
         const [x] = normalRows(1, n, n);
-        const wavelet = waveletFor(n, { wavelet: name, levels: Math.floor(Math.log2(n)) });
+        const wavelet = waveletFor(n, { wavelet: name, depth: Math.floor(Math.log2(n)) });
         const c = transform(x, wavelet);
         expect(dot(c, c)).toAgreeWith(dot(x, x), 1e-14);
         expect(transform(c, wavelet, fromWavelets)).toAgreeWith(x, 1e-14);
@@ -78,12 +78,12 @@ describe("wavelets", () => {
       total(sizes.map((x) => 1 + (Math.min(x, u) / sigma) ** 2 - 2 * Number(x <= u)));
     const best = sizes.reduce((a, b) => (risk(b) < risk(a) ? b : a), 0);
     expect(sureThreshold(Float64Array.from(sizes).sort(), sigma)).toBe(best);
-    const cut = (options) => denoise(Float64Array.from(c), { levels: 2 }, options);
+    const cut = (options) => denoise(Float64Array.from(c), { depth: 2 }, options);
     expect(cut({}).slice(32)).toAgreeWith(
       c.slice(32).map((x) => Math.sign(x) * Math.max(Math.abs(x) - best, 0)),
     );
     const universal = sigma * Math.sqrt(2 * Math.log(64));
-    expect(cut({ threshold: "universal", shrinkage: "hard", noise: "white" })).toAgreeWith(
+    expect(cut({ threshold: "universal", thresholding: "hard", whiteNoise: true })).toAgreeWith(
       c.map((x, g) => (g < 16 || Math.abs(x) > universal ? x : 0)),
     );
   });
@@ -108,9 +108,9 @@ describe("the period", () => {
       "INVALID_OPTION",
       /period is 200.*384 samples/,
     );
-    expect(() => multiscaleFpca(data, { period, levels: 6 })).toFailWith(
+    expect(() => multiscaleFpca(data, { period, depth: 6 })).toFailWith(
       "INVALID_OPTION",
-      /levels is 6/,
+      /depth is 6/,
     );
     expect(() => multiscaleFpca(single(normalRows(60, 64)))).toFailWith(
       "INSUFFICIENT_DATA",
@@ -133,7 +133,7 @@ describe("within a period", () => {
     );
   });
 
-  test.each(["excess", 0.5])("selects coefficients by the literal rule: %s", (selection) => {
+  test.each(["excess", 0.5])("selects coefficients by the literal rule: %s", (screening) => {
     const c = folded[0].map((rows) =>
       Array.from(transform(columnMeans(rows), waveletFor(period, {}))),
     );
@@ -149,13 +149,13 @@ describe("within a period", () => {
       ),
     );
     const kept = order.filter((g, r) =>
-      selection === "excess"
+      screening === "excess"
         ? total(excess.slice(0, r)) < 0.999 * total(excess)
         : v[g] >= 1.5 * median(v),
     );
     const fit = multiscaleFpca(
       { curves: { a: data.curves.a } },
-      { ...fixed, components: 2, threshold: "none", selection },
+      { ...fixed, components: 2, threshold: "none", screening },
     );
     expect(fit.sets[0].selected).toBe(kept.length);
     expect(fit.eigenvalues).toAgreeWith(
@@ -175,7 +175,7 @@ describe("within a period", () => {
           c: cyclicSignals({ subjects, period, periods, seed: 2 }).data.curves.a,
         },
       };
-      const fit = multiscaleFpca(three, { ...fixed, sparse, selection: "all" });
+      const fit = multiscaleFpca(three, { ...fixed, sparse, screening: "all" });
       expect(matmul(transpose(stacked(fit)), stacked(fit))).toAgreeWith(eye(4));
       const moments = scatter(toRows(fit.scores), subjects - 1, [0, 0, 0, 0]);
       expect(moments).toAgreeWith(build(4, 4, (p, q) => (p === q ? fit.eigenvalues[p] : 0)));
@@ -376,6 +376,12 @@ describe("input", () => {
         fixed,
       ),
     ).toFailWith("INVALID_INPUT", /two samples/);
+  });
+
+  test("takes no weights", () => {
+    const { a } = long((j) => j).curves;
+    const weighted = { curves: { a: { ...a, weights: a.t.map((j) => 1 + j) } } };
+    expect(() => multiscaleFpca(weighted, fixed)).toFailWith("INVALID_INPUT", /"a" has weights/);
   });
 
   test("may be shorter or longer in a prediction, but needs every signal", () => {

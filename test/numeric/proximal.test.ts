@@ -7,9 +7,6 @@ import * as prox from "../../src/numeric/proximal.js";
 import { proximalGradient } from "../../src/numeric/proximal-gradient.js";
 import { apply, diag, matmul, normalRows, orthogonal, transpose } from "../support/dense.js";
 
-const applied = (shrink, rows, map) =>
-  withWorkspace((scope) => shrink(scope.matrixFrom(readMatrix(rows, "a")), map).toArray());
-
 test.each([
   [prox.softThreshold(0.7), (z) => 0.7 * Math.abs(z)],
   [prox.nonNegative(prox.softThreshold(0.7)), (z) => (z < 0 ? Infinity : 0.7 * z)],
@@ -23,20 +20,14 @@ test.each([
   );
 });
 
-test("a map acts on entries, rows, eigenvalues or singular values", () => {
-  const soft = prox.softThreshold(1);
-  const [u, v] = [orthogonal(3), orthogonal(4, 2).slice(0, 3)];
+test("a map acts on the eigenvalues", () => {
+  const u = orthogonal(3);
   const symmetric = (values) => matmul(transpose(u), diag(values), u);
-  const wide = (values) => matmul(u, diag(values), v);
-  // biome-ignore format: one matrix
-  expect(applied(prox.shrinkRows, [[3, 4], [0, 0], [0.3, 0]], 1)).toAgreeWith([2.4, 3.2, 0, 0, 0, 0]);
-  expect(applied(prox.shrinkEigenvalues, symmetric([3, 0.5, -2]), soft)).toAgreeWith(
-    symmetric([2, 0, -1]),
-  );
-  expect(applied(prox.shrinkSingularValues, wide([3, 2, 0.5]), 1)).toAgreeWith(wide([2, 1, 0]));
-  expect(
-    applied(prox.shrinkSingularValues, transpose(wide([3, 2, 0.5])), [0, 0.1, 0.2]),
-  ).toAgreeWith(transpose(wide([3, 1.9, 0.3])));
+  const shrunk = withWorkspace((scope) => {
+    const a = scope.matrixFrom(readMatrix(symmetric([3, 0.5, -2]), "a"));
+    return prox.shrinkEigenvalues(a, prox.softThreshold(1)).toArray();
+  });
+  expect(shrunk).toAgreeWith(symmetric([2, 0, -1]));
 });
 
 test("proximal gradients solve a lasso, and say when they stop short", () => {

@@ -1,9 +1,15 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { jointCurves } from "../../bench/joint-designs.js";
-import { crossCovariance, load, toRows } from "../../src/index.js";
+import {
+  crossCovariance,
+  functionalRegression,
+  load,
+  toRows,
+  varyingCoefficient,
+} from "../../src/index.js";
 import { interpolate } from "../../src/numeric/quadrature.js";
-import { fixture, times, total, transpose } from "../support/dense.js";
+import { fixture, normalRows, times, total, transpose } from "../support/dense.js";
 import { keepRows } from "../support/joint.js";
 import { literalLine, literalSurface, pairsOf } from "../support/local.js";
 
@@ -19,7 +25,7 @@ test.each([
   [true, peer.cross],
   [false, peer.crossApart],
 ])("agrees with GetCrCovYX, with sameTimes %s", (sameTimes, expected) => {
-  const options = { bandwidth: [0.15, 0.4], meanBandwidth: [0.1, 0.2], grid: 11, sameTimes };
+  const options = { bandwidth: { mean: [0.1, 0.2], covariance: [0.15, 0.4] }, grid: 11, sameTimes };
   expect(crossCovariance({ curves: { x: peer.x, y: peer.y } }, options).covariance).toAgreeWith(
     expected,
     1e-9,
@@ -46,7 +52,7 @@ test.each([true, false])(
       );
     const fit = crossCovariance(
       { curves: { a, b } },
-      { meanBandwidth: 0.3, grid: 4, folds: "loo", sameTimes },
+      { bandwidth: { mean: 0.3 }, grid: 4, folds: "loo", sameTimes },
     );
     const [s, t] = fit.sides.map((side) => side.grid);
     const surface = (pairs, bandwidths) =>
@@ -105,7 +111,7 @@ test("with a scalar it is a line through the products", () => {
   const { curves, scalars } = small();
   const fit = crossCovariance(
     { curves: { a: curves.a }, scalars },
-    { meanBandwidth: 0.2, grid: 5 },
+    { bandwidth: { mean: 0.2 }, grid: 5 },
   );
   const z = scalars.values.z1;
   const x = residuals(curves.a, "gaussian", 0.2);
@@ -124,7 +130,7 @@ test("with a scalar it is a line through the products", () => {
 test("the bootstrap's errors match the spread between samples", () => {
   const fit = (seed, bootstrap?) =>
     crossCovariance(jointCurves({ subjects: 100, points: 4, gridSize: 9, seed }).data, {
-      bandwidth: 0.3,
+      bandwidth: { covariance: 0.3 },
       grid: 3,
       bootstrap,
     });
@@ -135,3 +141,28 @@ test("the bootstrap's errors match the spread between samples", () => {
     0.25,
   );
 });
+
+test("a plain bandwidth is that of the means too", () => {
+  const { curves } = small();
+  const fit = (bandwidth) => crossCovariance({ curves }, { bandwidth, grid: 5 }).covariance;
+  expect(fit([0.3, 0.5])).toEqual(fit({ mean: [0.3, 0.5], covariance: [0.3, 0.5] }));
+});
+
+test.each([
+  [crossCovariance, { bandwidth: 0.3 }],
+  [functionalRegression, {}],
+  [varyingCoefficient, { knots: 1, candidates: 2 }],
+])(
+  "the gaps of dense curves are counted, but not a subject that they lack (%#)",
+  (fit, options) => {
+    const id = times(21, (i) => i);
+    const y = normalRows(20, 6).map((row, i) =>
+      row.map((e, g) => (i === 3 && g < 2 ? null : i + e)),
+    );
+    const data = { curves: { a: { id: id.slice(0, 20), y } }, scalars: { id, values: { z: id } } };
+    expect(fit(data, options).warnings).toContainEqual({
+      code: "MISSING_VALUES",
+      message: 'In "a": 2 missing values left out; 118 used.',
+    });
+  },
+);

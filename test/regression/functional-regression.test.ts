@@ -247,7 +247,7 @@ test("a subject without readings gets the mean, and `response` swaps the roles",
 test.each(["aic", "cv"])(
   "%s chooses the components, and cv the cross-covariance's bandwidths",
   (components) => {
-    const { tuning } = regress(sample, { components, crossBandwidth: "cv", folds: 3 });
+    const { tuning } = regress(sample, { components, bandwidth: { cross: "cv" }, folds: 3 });
     const names = [
       "predictorComponents",
       "responseComponents",
@@ -259,7 +259,7 @@ test.each(["aic", "cv"])(
 );
 
 test("a left-out subject is predicted by the fit to the others", () => {
-  const bandwidths = { predictorBandwidth: 1, responseBandwidth: 1 };
+  const bandwidths = { bandwidth: 1 };
   const fit = regress(sample, { ...bandwidths, leaveOneOut: [7] });
   const [x, y] = [sample.x, sample.y].map((set) => keepRows(set, (row) => set.id[row] !== 7));
   const { curves, standardErrors } = regress({ x, y }, bandwidths).predict({

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { coefficientError, varyingRows } from "../../bench/regression-designs.js";
-import { applyNormal, splitPenalties } from "../../bindings/varying.js";
+import { applyNormal, startSplitting } from "../../bindings/varying.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import { linearGrid } from "../../src/data/arrays.js";
 import { readMatrix } from "../../src/data/matrix.js";
@@ -75,11 +75,12 @@ function split(scope, regression, start, step, rankLevels, rowLevels, maxIterati
   const levels = [rankLevels, rowLevels].map((each) =>
     scope.vectorFrom(each.map((level) => step * level)),
   );
-  const report = splitPenalties(
+  const report = startSplitting(
+    scope,
     { ...regression, step, tolerance: 1e-13, maxIterations },
     theta,
     ...levels,
-  );
+  )();
   return { ...report, theta: toRows(theta.toMatrix()) };
 }
 
@@ -279,7 +280,7 @@ test("in the paper's design it finds the rank and the covariates, with an error 
 
 test("either penalty and the adaptive stage can be left out, and a longer run converges", () => {
   const fit = (options) =>
-    varyingCoefficient(paper, { ...PLAIN, steps: 5, ridge: 0.05, ...options });
+    varyingCoefficient(paper, { ...PLAIN, candidates: 5, ridge: 0.05, ...options });
   const [lowRank, sparse] = [fit({ groupPenalty: 0 }), fit({ rankPenalty: 0 })];
   expect([lowRank.selected.length, lowRank.rank < 10]).toEqual([16, true]);
   expect([sparse.selected.length, sparse.rank]).toEqual([8, 8]);
@@ -298,7 +299,7 @@ test("either penalty and the adaptive stage can be left out, and a longer run co
   ]);
   expect(plots(none)[0].svg).not.toMatch(/NaN/);
   const few = varyingRows({ rows: 40, covariates: 16, snr: 5 });
-  const { rank, selected } = varyingCoefficient(few, { steps: 3, ridge: 1000 });
+  const { rank, selected } = varyingCoefficient(few, { candidates: 3, ridge: 1000 });
   expect(rank * (selected.length + 10 - rank)).toBeLessThan(40);
   expect(() => varyingCoefficient(few, { rankPenalty: 0, groupPenalty: 0 })).toFailWith(
     "INSUFFICIENT_DATA",
@@ -308,7 +309,7 @@ test("either penalty and the adaptive stage can be left out, and a longer run co
 
 test("standardising is undone in the coefficients, and a constant covariate is named", () => {
   const { t, y, covariates } = varyingRows({ rows: 200, covariates: 8, snr: 5 });
-  const options = { steps: 4, knots: 4 };
+  const options = { candidates: 4, knots: 4 };
   const plain = varyingCoefficient({ t, y, covariates }, options);
   const moved = toRows(covariates).map((row) => [7, ...row.map((x, j) => (j + 1) * x + 1e3)]);
   const other = varyingCoefficient(
@@ -347,7 +348,7 @@ test("the principal functions rebuild the curves, and give the nuclear norm", ()
     y,
   );
 
-  const fit = varyingCoefficient(paper, { ...PLAIN, steps: 4, grid: 2000 });
+  const fit = varyingCoefficient(paper, { ...PLAIN, candidates: 4, grid: 2000 });
   const tabulated = principalFunctions({ y: transpose(toRows(fit.coefficients)) });
   expect(Object.values(fit.principal)).toAgreeWith(Object.values(tabulated), 1e-4);
 });
@@ -389,7 +390,7 @@ test("the local-linear fit is weighted least squares, at the bandwidth that leav
 });
 
 test("the bootstrap selects true covariates more often, and its bands are saved", () => {
-  const fit = varyingCoefficient(paper, { intercept: false, steps: 6, bootstrap: 12 });
+  const fit = varyingCoefficient(paper, { intercept: false, candidates: 6, bootstrap: 12 });
   const { selectionShares, coefficients } = fit.bands;
   expect([total(selectionShares.slice(0, 8)), total(selectionShares.slice(8)) < 4]).toEqual([
     8,
@@ -424,7 +425,7 @@ test("the command takes covariates by row or by subject, and predicts without va
       visits,
       flag,
       "dose,age",
-      "--steps",
+      "--candidates",
       "3",
       "--json",
     );

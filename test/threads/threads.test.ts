@@ -1,6 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { afterAll, afterEach, describe, expect, test, vi } from "vitest";
 import { autoregressiveRows, sparseCurves, standardNormal } from "../../bench/designs.js";
+import { varyingRows } from "../../bench/regression-designs.js";
 import { Block } from "../../bindings/block.js";
 import { engine } from "../../bindings/engine.js";
 import { clear } from "../../bindings/entries.js";
@@ -17,6 +18,7 @@ import {
   nercome,
   pace,
   useThreads,
+  varyingCoefficient,
   withProgress,
 } from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
@@ -35,6 +37,10 @@ const jobs = {
   "folds of wide data": () => condreg(rows, { folds: 5 }).solve(rows.data.subarray(0, 523)),
   "leave-one-out": () => cernn(autoregressiveRows(90, 70), { folds: 90 }).toJSON(),
   "sample splits": () => nercome(autoregressiveRows(150, 60), { splits: 3 }).toJSON(),
+  "a search over pairs of penalties": () =>
+    varyingCoefficient(varyingRows({ rows: 100, covariates: 8, snr: 5 }), {
+      candidates: 3,
+    }).toJSON(),
   "PACE's sums and scores": () => pace(curves, { components: "aic", grid: 21 }).toJSON(),
   "a bandwidth search and bands": () => {
     const fit = pace(few, { bandwidth: "gcv", kernel: "epanechnikov", grid: 21 });

@@ -41,8 +41,7 @@ function biliaryCirrhosis(): Finding[] {
     "K = M = 2": { components: 2 },
     "K = M = 2, bandwidths doubled": {
       components: 2,
-      predictorBandwidth: wide,
-      responseBandwidth: wide,
+      bandwidth: { predictor: wide, response: wide },
     },
     "every default": {},
   };

@@ -13,7 +13,7 @@ import { average, type Finding, type Study } from "../study.js";
 
 const SHORT: MixedResponseOptions = {
   meanBasis: "polynomial",
-  meanSize: 3,
+  meanBasisSize: 3,
   chains: 1,
   burnIn: 200,
   draws: 600,

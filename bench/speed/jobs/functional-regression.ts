@@ -17,7 +17,7 @@ export default function benchmark(): Row[] {
       bandwidth,
     });
   const surface = (bandwidth: number): Float64Array =>
-    crossCovariance({ curves }, { bandwidth }).covariance.data;
+    crossCovariance({ curves }, { bandwidth: { covariance: bandwidth } }).covariance.data;
 
   const tenth = 0.1 * Math.max(...(t as number[]));
   const [fixed, flm] = [peer("cross", tenth), peer("FLM")];

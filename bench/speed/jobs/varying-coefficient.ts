@@ -19,7 +19,7 @@ function simulated(rows: number, covariates: number): Row {
     t,
     y,
     x,
-    steps: 20,
+    candidates: 20,
     folds: makeFolds(rows, PLAIN),
   });
   const job = `Varying coefficients, pilot and all 882 fits, n = ${rows}, p = ${covariates}`;
@@ -30,7 +30,7 @@ function simulated(rows: number, covariates: number): Row {
 function yeast(): Row[] {
   const data = yeastGenes()?.();
   if (!data) return [];
-  const part = { steps: 3, ridge: 0.4 };
+  const part = { candidates: 3, ridge: 0.4 };
   const ours = timed(() => varyingCoefficient(data, { ...PLAIN, ...part }).coefficients.data);
   const { t, y } = readCurves(data.curves.expression);
   const points = data.curves.expression.t.length;

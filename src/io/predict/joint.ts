@@ -1,10 +1,8 @@
 import type { JointInput } from "../../data/joint.js";
 import type { PredictOptions } from "../../functional/prediction.js";
 import type { CofaFit } from "../../multivariate/cofa/fit.js";
-import type {
-  MultivariateFit,
-  MultivariatePrediction,
-} from "../../multivariate/multivariate-fpca/fit.js";
+import type { MultivariateFit } from "../../multivariate/multivariate-fpca/fit.js";
+import type { MultivariatePrediction } from "../../multivariate/sets.js";
 import { type KnownNames, readJointInput } from "../read-joint.js";
 import { factorScoreTable } from "../tidy/cofa.js";
 import { bySet } from "../tidy/joint.js";

@@ -14,7 +14,7 @@ import { searchRankPenalty } from "./rank-search.js";
 import { takeSample } from "./sample.js";
 import { candidatesOf, crossOf, type Pair, rankCandidates, resolvedRank } from "./validation.js";
 
-const DEFAULT_STEPS = 100;
+const DEFAULT_CANDIDATES = 100;
 
 /**
  * The factors that a curve on a common grid shares with scalar variables, and those that each has
@@ -65,7 +65,8 @@ function chooseRank(pair: Pair, values: Float64Array, options: CofaOptions): Tun
   if (options.rank !== undefined) return { rank: given(Math.min(options.rank, available)) };
   if (available === 0) return { rank: { value: 0, rule: "penalty" } };
   const candidates =
-    candidatesOf(options.rankPenalty) ?? rankCandidates(values, options.steps ?? DEFAULT_STEPS);
+    candidatesOf(options.rankPenalty) ??
+    rankCandidates(values, options.candidates ?? DEFAULT_CANDIDATES);
   const rankPenalty =
     candidates.length === 1
       ? given(candidates[0])

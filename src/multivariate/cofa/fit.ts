@@ -1,5 +1,4 @@
 import { dot, range, sum } from "../../data/arrays.js";
-import { inSet } from "../../data/curve-set.js";
 import { Fit, type FitParts, readFitParts } from "../../data/fit.js";
 import {
   type Joint,
@@ -20,15 +19,8 @@ import {
   listed,
   show,
 } from "../../data/text.js";
-import {
-  curvesWithBands,
-  type PredictOptions,
-  predictOptions,
-  reconstruct,
-} from "../../functional/prediction.js";
-import { predictionTimes } from "../../functional/time-range.js";
-import { interpolate, interpolateColumns } from "../../numeric/quadrature.js";
-import type { MultivariatePrediction } from "../multivariate-fpca/fit.js";
+import { type PredictOptions, predictOptions, reconstruct } from "../../functional/prediction.js";
+import { type MultivariatePrediction, predictSet } from "../sets.js";
 import { type CofaModel, type CofaScalars, type CofaSet, readModel } from "./model.js";
 import { loadingsOf, scoreSubjects } from "./scores.js";
 
@@ -119,16 +111,9 @@ export class CofaFit extends Fit implements CofaModel {
         (i, kl) => covariances.data[(i * all + Math.floor(kl / count)) * all + (kl % count)],
       ),
     };
-    const sets = this.sets.map((set) => {
-      const { name, grid, mean } = set;
-      const times = inSet(name, () => predictionTimes(grid, options.times));
-      const phi = interpolateColumns(grid, leading(loadingsOf(this, set)), times);
-      return {
-        name,
-        times,
-        ...curvesWithBands(interpolate(grid, mean, times), phi, ofCurves, options),
-      };
-    });
+    const sets = this.sets.map((set) =>
+      predictSet(set, leading(loadingsOf(this, set)), ofCurves, options),
+    );
     const { mean, scale } = this.scalars;
     const { data: nu } = loadingsOf(this, this.scalars);
     const loadings = buildMatrix(mean.length, all, (j, k) => scale[j] * nu[j * all + k]);

@@ -1,12 +1,11 @@
 // The fitted model, in the data's units.
 import type { Block } from "../../../bindings/block.js";
-import { copyInto, orientRows, scaleRows, transposed } from "../../../bindings/entries.js";
-import { product } from "../../../bindings/products.js";
+import { scaleRows, transposed } from "../../../bindings/entries.js";
 import type { Workspace } from "../../../bindings/workspace.js";
-import { prefixSums } from "../../data/arrays.js";
 import { type Matrix, rowOf } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import type { Scalars } from "../../data/scalars.js";
+import { combineBases } from "../sets.js";
 import type { Common, Factors } from "./factors.js";
 import type { Sample } from "./sample.js";
 
@@ -44,22 +43,13 @@ export interface CofaModel {
 
 export function buildModel(
   workspace: Workspace,
-  { joint, sets, offsets, xUnit, zUnit, mean, scale, varying }: Sample,
+  { joint, sets, xUnit, zUnit, mean, scale, varying }: Sample,
   { strengths, theta, nu }: Common,
   { variances, curves, scalars, noiseVariance }: Factors,
 ): CofaModel {
-  const points = prefixSums(sets.map(({ basis }) => basis.cols));
-  // The sign rule holds for the sets end to end, and each common ν turns with its φ.
-  const [common, own] = [theta, curves.vectors].map((vectors) => {
-    const functions = workspace.matrix(vectors.rows, points[sets.length]);
-    sets.forEach(({ basis }, j) => {
-      const part = product(workspace, vectors.columnRange(offsets[j], offsets[j + 1]), basis);
-      copyInto(functions.columnRange(points[j], points[j + 1]), part);
-    });
-    const signs = workspace.vector(vectors.rows);
-    const columns = transposed(workspace, orientRows(functions, signs));
-    return { signs: signs.toArray(), columns };
-  });
+  const bases = sets.map(({ basis }) => basis);
+  // Each common ν turns with its φ.
+  const [common, own] = [combineBases(theta, bases), combineBases(curves.vectors, bases)];
   const loadingsOf = (vectors: Block): Matrix => {
     const columns = transposed(workspace, vectors).toMatrix();
     const data = new Float64Array(mean.length * columns.cols);
@@ -74,8 +64,8 @@ export function buildModel(
       grid: face.grid,
       weights: face.weights,
       mean: face.mean,
-      common: common.columns.rowRange(points[j], points[j + 1]).toMatrix(),
-      own: own.columns.rowRange(points[j], points[j + 1]).toMatrix(),
+      common: common.parts[j],
+      own: own.parts[j],
       noiseVariance: face.noiseVariance,
     })),
     scalars: {

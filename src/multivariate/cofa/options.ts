@@ -14,7 +14,7 @@ export interface FactorOptions {
    */
   rankPenalty?: number | ArrayLike<number>;
   /** How many values of a penalty a search tries. Default 100, or 30 besides 0 for `sparseCofa`. */
-  steps?: number;
+  candidates?: number;
   /** Default 5. */
   folds?: number;
   /** Random splits into folds, whose winners are averaged. Default 100, or 1 for `sparseCofa`. */
@@ -69,9 +69,9 @@ const factorOptions: OptionTable<FactorOptions> = {
     accepts: penalties,
     help: "on the singular values, from 0 to 1 (default: by cross-validation)",
   },
-  steps: {
+  candidates: {
     accepts: [{ type: "number", integer: true, min: 2, max: 1000 }],
-    help: "values of a penalty to try",
+    help: "how many values of a penalty to try",
   },
   folds: {
     accepts: [{ type: "number", integer: true, min: 2 }],

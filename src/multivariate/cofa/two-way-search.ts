@@ -40,7 +40,7 @@ interface Effort {
   tolerance(fold: ReducedFold): number;
 }
 
-const DEFAULT_STEPS = 30;
+const DEFAULT_CANDIDATES = 30;
 const FINALISTS = 6;
 /** A loss needs no more digits than the noise leaves it. */
 const ROUGH: Effort = { isWarm: true, maxIterations: 30, tolerance: ({ noise }) => 1e-3 * noise };
@@ -53,14 +53,14 @@ export function searchPenalties(
   full: Reduced,
   options: SparseCofaOptions,
 ): TwoWaySearch {
-  const { steps = DEFAULT_STEPS, repeats = 1 } = options;
+  const { candidates: count = DEFAULT_CANDIDATES, repeats = 1 } = options;
   const { values, squares } = full;
   const shortest = Math.max(squares[squares.length - 1] / squares[0] || 0, 1e-12);
   const ranks =
-    candidatesOf(options.rankPenalty) ?? Float64Array.of(0, ...rankCandidates(values, steps));
+    candidatesOf(options.rankPenalty) ?? Float64Array.of(0, ...rankCandidates(values, count));
   const groups =
     candidatesOf(options.groupPenalty) ??
-    Float64Array.of(0, ...logGrid(Math.min(shortest, 0.1), 1, steps));
+    Float64Array.of(0, ...logGrid(Math.min(shortest, 0.1), 1, count));
   if (ranks.length * groups.length === 1)
     return {
       rankPenalty: given(ranks[0]),

@@ -57,9 +57,9 @@ export function resolvedRank(singularValues: Float64Array): number {
 }
 
 /** Shares of σ₁³. They start below the smallest σ³, so that the last factor can be kept too. */
-export function rankCandidates(singularValues: Float64Array, steps: number): Float64Array {
+export function rankCandidates(singularValues: Float64Array, count: number): Float64Array {
   const ratio = singularValues[resolvedRank(singularValues) - 1] / singularValues[0] || 1;
-  return logGrid(Math.min(ratio / 2, 0.1) ** 3, 1, steps);
+  return logGrid(Math.min(ratio / 2, 0.1) ** 3, 1, count);
 }
 
 /** A penalty's option as ascending candidates, if it is given. */

@@ -46,7 +46,7 @@ export interface MixedResponseOptions extends LatentOptions {
   components?: number | ArrayLike<number>;
   /** The family of each mean's basis (default `"spline"`), and its size (default 8). */
   meanBasis?: Family;
-  meanSize?: number;
+  meanBasisSize?: number;
   /** The covariance Σ of the scores. Default `"full"`. */
   covariance?: "full" | "diagonal";
   /** `false` makes the responses independent, as separate fits would. Default true. */
@@ -101,7 +101,7 @@ export const mixedResponseOptions: OptionTable<MixedResponseOptions> = /* @__PUR
     accepts: [{ type: "choice", of: FAMILIES }],
     help: "basis of the means (default spline)",
   },
-  meanSize: whole(1, 100, "size of each mean's basis (default 8)"),
+  meanBasisSize: whole(1, 100, "size of each mean's basis (default 8)"),
   covariance: {
     accepts: [{ type: "choice", of: ["full", "diagonal"] }],
     help: "covariance of the scores (default full)",

@@ -67,7 +67,12 @@ export function buildStructure(
   subjects: number,
   options: MixedResponseOptions,
 ): { structure: Structure; prior: Prior } {
-  const { joint = true, intercepts, meanBasis = "spline", meanSize = USUAL_MEAN_SIZE } = options;
+  const {
+    joint = true,
+    intercepts,
+    meanBasis = "spline",
+    meanBasisSize = USUAL_MEAN_SIZE,
+  } = options;
   const isStacked = shared && joint;
   const sizes = (isStacked ? [tables[0]] : tables).map(({ cols }) => cols);
   const [starts, curved] = [prefixSums(sizes), sum(sizes)];
@@ -78,7 +83,7 @@ export function buildStructure(
     const basis = buildMatrix(rows, curved + levels, (g, k) =>
       k >= start && k < start + cols ? data[g * cols + k - start] : Number(k === curved + p),
     );
-    return { ...response, basis, meanBasis: familyTable(meanBasis, response.grid, meanSize) };
+    return { ...response, basis, meanBasis: familyTable(meanBasis, response.grid, meanBasisSize) };
   });
   const ones = (count: number): number[] => new Array<number>(count).fill(1);
   const blocks = [

@@ -2,14 +2,15 @@
 import { centreColumns, norm } from "../../../bindings/entries.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { extent, isList, linearGrid, range } from "../../data/arrays.js";
-import { type CurveSet, warningsInSet } from "../../data/curve-set.js";
-import { type Curves, curveOf, designWarnings } from "../../data/curves.js";
+import type { CurveSet } from "../../data/curve-set.js";
+import { type Curves, curveOf } from "../../data/curves.js";
 import { CovariaError, insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import {
   type Joint,
   type JointInput,
   matchWarnings,
+  missingWarnings,
   readJoint,
   takeJoint,
 } from "../../data/joint.js";
@@ -84,7 +85,7 @@ export function readVariables(
       .filter((set) => !isResponse(set))
       .map((set) => ({ ...scaleOf(set.name, set.curves.y), varying: true })),
   ];
-  warnings.push(...sets.flatMap(missingWarnings));
+  warnings.push(...missingWarnings(sets));
   const variables = { responses, covariates };
   warnings.push(...sets.filter((set) => isResponse(set) && !binary).flatMap(codingWarnings));
   return { variables, sample: sampleOf(joint, variables), unmatched: all.unmatched, warnings };
@@ -121,11 +122,6 @@ function describeResponse(
     ? times
     : linearGrid(times[0], times[times.length - 1], points ?? USUAL_GRID);
   return { ...scaled, ...(binary && { origin: 0, unit: 1 }), binary, grid };
-}
-
-function missingWarnings({ name, curves }: CurveSet): Warning[] {
-  const warnings = designWarnings(curves).filter(({ code }) => code === "MISSING_VALUES");
-  return warningsInSet(name, warnings);
 }
 
 function codingWarnings({ name, curves: { y } }: CurveSet): Warning[] {

@@ -4,16 +4,15 @@ import { product } from "../../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { extent, range } from "../../data/arrays.js";
 import type { Warning } from "../../data/fit.js";
-import { columnOf, type Matrix } from "../../data/matrix.js";
+import type { Matrix } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import {
-  alignedWith,
   bootstrap,
   bootstrapBands,
   type ConfidenceBands,
-  type Resample,
   readConfidenceBands,
 } from "../../numeric/bootstrap.js";
+import { eigenfunctionBands } from "../sets.js";
 
 /** One signal's bands. A simultaneous one covers the whole period of that signal. */
 export interface CycleBands {
@@ -27,8 +26,8 @@ export interface CycleBands {
 
 /**
  * @param cycles For each signal, subjects × period.
- * @param functionsOf The eigenfunctions of some subjects, with the signals end to end and each
- * divided by its scale.
+ * @param scales What each signal was divided by.
+ * @param functionsOf The eigenfunctions of some subjects, with the signals end to end.
  */
 export function cycleBands(
   cycles: readonly Matrix[],
@@ -37,41 +36,31 @@ export function cycleBands(
   settings: { readonly replicates: number; readonly level: number; readonly seed?: number },
 ): { bands: CycleBands[]; warnings: Warning[] } {
   const { rows: subjects, cols: period } = cycles[0];
-  const columnsOf = (a: Matrix): Float64Array[] => range(a.cols).map((p) => columnOf(a, p));
-  const estimates = columnsOf(functionsOf(range(subjects)));
+  const { level } = settings;
   return withWorkspace((scope) => {
     const averages = cycles.map((z) => studentized(scope, z));
-    const statistic = ({
-      units,
-      counts,
-    }: Resample): Record<"means" | "functions", Float64Array[]> => {
-      const drawn = columnsOf(functionsOf(units));
-      // All the signals of a component flip together.
-      const functions = estimates.map((estimate, p) => alignedWith(estimate, drawn[p]));
-      return { means: averages.map(({ replicate }) => replicate(counts)), functions };
-    };
-    const { results, warnings } = bootstrap(subjects, statistic, settings);
-    const { level } = settings;
+    const { results, warnings } = bootstrap(
+      subjects,
+      ({ units, counts }) => ({
+        means: averages.map(({ replicate }) => replicate(counts)),
+        functions: functionsOf(units),
+      }),
+      settings,
+    );
+    const eigenfunctions = eigenfunctionBands(
+      functionsOf(range(subjects)),
+      results.map(({ functions }) => functions),
+      scales.map((scale) => new Float64Array(period).fill(1 / scale / scale)),
+      level,
+    );
     const bands = averages.map(({ average }, d) => {
-      const part = (stacked: Float64Array): Float64Array =>
-        stacked.slice(d * period, (d + 1) * period).map((x) => x * scales[d]);
-      const mean = bootstrapBands(
-        average,
-        results.map(({ means }) => means[d]),
-        level,
-      );
-      const eigenfunctions = estimates.map((estimate, p) =>
-        bootstrapBands(
-          part(estimate),
-          results.map(({ functions }) => part(functions[p])),
-          level,
-        ),
-      );
+      const replicates = results.map(({ means }) => means[d]);
+      const mean = bootstrapBands(average, replicates, level);
       // Where the subjects do not vary the band has no width, and rounding is no evidence.
       const rounding = 1e-12 * Math.max(...extent(cycles[d].data).map(Math.abs));
       const hasCycle =
         extent(mean.simultaneous.lower)[1] > extent(mean.simultaneous.upper)[0] + rounding;
-      return { level, mean, eigenfunctions, hasCycle };
+      return { level, mean, eigenfunctions: eigenfunctions[d], hasCycle };
     });
     return { bands, warnings };
   });

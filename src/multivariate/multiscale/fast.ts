@@ -124,10 +124,10 @@ function sparseAxes(
   plan: FastPlan,
   count: ComponentOptions,
 ): { x: Block; axes: Block; selected: number; choice: ComponentChoice } {
-  const { explained, selection = plan.wavelet.levels > 1 ? "excess" : "all" } = plan.options;
+  const { explained, screening = plan.wavelet.depth > 1 ? "excess" : "all" } = plan.options;
   const variances = columnDots(x).map((squares) => squares / (x.rows - 1));
-  const chosen = select(variances, selection, plan.quantiles);
-  const isOpen = selection !== "all" && explained === undefined;
+  const chosen = select(variances, screening, plan.quantiles);
+  const isOpen = screening !== "all" && explained === undefined;
   const floor = isOpen ? noiseCeiling(x.rows, x.cols) * median(variances) : 0;
   const { vectors, choice } = keptAxes(
     workspace,
@@ -156,13 +156,13 @@ function noiseCeiling(rows: number, cols: number): number {
 /** The coefficients to keep. */
 function select(
   variances: Float64Array,
-  selection: Required<MultiscaleOptions>["selection"],
+  screening: Required<MultiscaleOptions>["screening"],
   quantiles: Float64Array,
 ): number[] {
   const all = range(variances.length);
-  if (selection === "all") return all;
+  if (screening === "all") return all;
   const noise = median(variances);
-  if (selection !== "excess") return all.filter((g) => variances[g] >= noise * (1 + selection));
+  if (screening !== "excess") return all.filter((g) => variances[g] >= noise * (1 + screening));
   const sorted = variances.toSorted().reverse();
   const excess = sorted.map((variance, r) => Math.max(0, variance - noise * quantiles[r]));
   const needed = EXCESS_SHARE * sum(excess);

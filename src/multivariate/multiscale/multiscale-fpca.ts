@@ -12,13 +12,13 @@ import {
   requireInputs,
   takeJoint,
 } from "../../data/joint.js";
-import { type Matrix, rowRange } from "../../data/matrix.js";
+import { buildMatrix, type Matrix, rowRange } from "../../data/matrix.js";
 import { checkOptions } from "../../data/options.js";
 import { show } from "../../data/text.js";
 import type { ComponentChoice } from "../../functional/components.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { cycleBands } from "./bands.js";
-import { type FastPlan, fitFast, noiseQuantiles } from "./fast.js";
+import { type FastModel, type FastPlan, fitFast, noiseQuantiles } from "./fast.js";
 import { MultiscaleFit } from "./fit.js";
 import { averageCycles } from "./folding.js";
 import { countRule, type MultiscaleOptions, multiscaleOptions } from "./options.js";
@@ -123,30 +123,30 @@ function fitCycles({ signals }: Signals, cycles: Matrix[], options: MultiscaleOp
       signalCounts: counts.map((count) => ({ components: count })),
       count: { components: components.value },
     };
+    const inUnits = ({ eigenfunctions: { rows, cols, data } }: FastModel): Matrix =>
+      buildMatrix(rows, cols, (g, p) => data[g * cols + p] * scales[Math.floor(g / period)]);
     const refit = (drawn: readonly number[]): Matrix =>
-      fitFast(coefficients, drawn, fixed).eigenfunctions;
+      inUnits(fitFast(coefficients, drawn, fixed));
     const resampled = replicates
       ? cycleBands(cycles, scales, refit, { replicates, level, seed })
       : undefined;
     const kept = model.eigenvalues.slice(0, components.value);
-    const models = model.signals.map(({ selected }, d) => {
-      const part = rowRange(model.eigenfunctions, d * period, (d + 1) * period);
-      return {
-        name: signals[d].name,
-        mean: model.mean
-          .slice(d * period, (d + 1) * period)
-          .map((x) => signals[d].origin + x * scales[d] * unit),
-        eigenfunctions: { ...part, data: part.data.map((x) => x * scales[d]) },
-        ...{ scale: scales[d], selected, components: counts[d], bands: resampled?.bands[d] },
-      };
-    });
-    const { levels } = wavelet;
+    const functions = inUnits(model);
+    const models = model.signals.map(({ selected }, d) => ({
+      name: signals[d].name,
+      mean: model.mean
+        .slice(d * period, (d + 1) * period)
+        .map((x) => signals[d].origin + x * scales[d] * unit),
+      eigenfunctions: rowRange(functions, d * period, (d + 1) * period),
+      ...{ scale: scales[d], selected, components: counts[d], bands: resampled?.bands[d] },
+    }));
+    const { depth } = wavelet;
     return {
       models,
       eigenvalues: kept.map((value) => value * unit * unit),
       explained: kept.map((value) => value / sum(model.eigenvalues)),
       tuning: {
-        levels: options.levels === undefined ? { value: levels, rule: "period" } : given(levels),
+        depth: options.depth === undefined ? { value: depth, rule: "period" } : given(depth),
         components,
       },
       warnings: [

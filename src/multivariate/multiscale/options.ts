@@ -1,29 +1,32 @@
 import type { OptionSpec, OptionTable } from "../../data/options.js";
 import { type ComponentOptions, componentOptions } from "../../functional/components.js";
-import { informativeOptions } from "../../functional/informative/options.js";
+import { type BootstrapOptions, bootstrapOptions } from "../../numeric/bootstrap.js";
 import { type FoldOptions, foldOptions } from "../../numeric/folds.js";
 
-export interface MultiscaleOptions extends Pick<ComponentOptions, "components">, FoldOptions {
+export interface MultiscaleOptions
+  extends Pick<ComponentOptions, "components">,
+    FoldOptions,
+    BootstrapOptions {
   /** The samples in one cycle. Default: found from the periodogram. */
   period?: number;
   /** Divides each signal by the deviation of its subjects' cycles. Default false. */
   standardize?: boolean;
   /** Default `"sym4"`, the symlet with four vanishing moments. */
   wavelet?: "haar" | "sym4" | "sym8";
-  /** The depth of the transform. Default ⌊log₂(period/(taps − 1))⌋. */
-  levels?: number;
+  /** The levels of the transform. Default ⌊log₂(period/(taps − 1))⌋. */
+  depth?: number;
   /** The threshold of the mean's details: by Stein's risk (the default), σ√(2 log n), or none. */
   threshold?: "sure" | "universal" | "none";
   /** Whether details above the threshold are reduced by it (`"soft"`, the default) or kept. */
-  shrinkage?: "soft" | "hard";
-  /** Each level has its own σ (`"coloured"`, the default), or all take that of the finest. */
-  noise?: "coloured" | "white";
+  thresholding?: "soft" | "hard";
+  /** Gives every level the σ of the finest, and not its own. Default false. */
+  whiteNoise?: boolean;
   /**
    * The coefficients that enter a signal's PCA: the fewest with 99.9% of the variance in `"excess"`
    * of noise, those above (1 + α) × the median variance for a number α, or `"all"`. Default
    * `"excess"`, or `"all"` with fewer than two levels, where the median is no measure of the noise.
    */
-  selection?: "excess" | "all" | number;
+  screening?: "excess" | "all" | number;
   /** Also thresholds the coefficients of each signal's eigenvectors. Default false. */
   sparse?: boolean;
   /** How many components to keep of each signal, before they are combined. Default `"fve"`. */
@@ -38,10 +41,6 @@ export interface MultiscaleOptions extends Pick<ComponentOptions, "components">,
   bandwidth?: number;
   /** Fits one slow covariance to the scores of all the components. Default false. */
   pooled?: boolean;
-  /** The number of resamples of subjects behind `bands` and the test of a cycle. Default: none. */
-  bootstrap?: number;
-  /** The coverage of `bands`. Default 0.95. */
-  level?: number;
 }
 
 const choice = (help: string, ...of: string[]): OptionSpec => ({
@@ -56,14 +55,14 @@ export const multiscaleOptions: OptionTable<MultiscaleOptions> = /* @__PURE__ */
   },
   standardize: { accepts: [{ type: "boolean" }], help: "give the signals equal variance" },
   wavelet: choice("the wavelet", "sym4", "sym8", "haar"),
-  levels: {
+  depth: {
     accepts: [{ type: "number", integer: true, min: 0, max: 30 }],
-    help: "depth of the wavelet transform (default: from the period)",
+    help: "levels of the wavelet transform (default: from the period)",
   },
   threshold: choice("threshold of the mean's details", "sure", "universal", "none"),
-  shrinkage: choice("how the threshold is applied", "soft", "hard"),
-  noise: choice("whether each level has its own noise", "coloured", "white"),
-  selection: {
+  thresholding: choice("how the threshold is applied", "soft", "hard"),
+  whiteNoise: { accepts: [{ type: "boolean" }], help: "give every level the noise of the finest" },
+  screening: {
     accepts: [
       { type: "choice", of: ["excess", "all"] },
       { type: "number", min: 0 },
@@ -84,8 +83,7 @@ export const multiscaleOptions: OptionTable<MultiscaleOptions> = /* @__PURE__ */
     help: "of the slow smoother, in periods (default: from the data)",
   },
   pooled: { accepts: [{ type: "boolean" }], help: "one slow covariance for all the components" },
-  bootstrap: informativeOptions.bootstrap,
-  level: informativeOptions.level,
+  ...bootstrapOptions,
   ...foldOptions,
 }))();
 

@@ -2,7 +2,7 @@
 import type { Block } from "../../../bindings/block.js";
 import { rescaleSignal } from "../../../bindings/signal.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { extent, median, sum, tabulate } from "../../data/arrays.js";
+import { extent, linearGrid, median, tabulate } from "../../data/arrays.js";
 import type { CurveSet } from "../../data/curve-set.js";
 import { type CurvesInput, isDenseInput } from "../../data/curves.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
@@ -41,7 +41,7 @@ const JITTER = 0.25;
 /** More than this many places for each value seen means that the times are not a signal's. */
 const MOST_PLACES_PER_VALUE = 100;
 const SURVEYED_VALUES = 4096;
-const SURVEYED_TIMES = 2 ** 16;
+const SURVEYED_GAPS = 1024;
 
 /** Observations at times t: the columns of a matrix, or runs of `y` from one offset to the next. */
 type Samples = { readonly t: Float64Array } & (
@@ -67,27 +67,51 @@ export function readSignals(
 
 /** Dense signals without times are sampled at 0, 1, 2, … */
 function samplesOf(set: CurveSet, given: CurvesInput): Samples {
-  if (!isDenseInput(given)) return set.curves;
+  if (!isDenseInput(given)) {
+    if (!set.curves.weights) return set.curves;
+    throw invalidInput(`${show(set.name)} has weights, which this model cannot use.`);
+  }
   const { t, y } = set.input as { t: Float64Array; y: Matrix };
-  return { t: given.t === undefined ? tabulate(y.cols, (j) => j) : t, y };
+  return { t: given.t === undefined ? linearGrid(0, y.cols - 1, y.cols) : t, y };
 }
 
 function latticeOf(samples: readonly Samples[]): Lattice {
   const [start, end] = extent(samples.flatMap(({ t }) => extent(t)));
   const { t: all, offsets } = samples[0];
-  const t = (offsets || isAscending(all) ? all : all.toSorted()).subarray(0, SURVEYED_TIMES);
-  const gaps = tabulate(t.length - 1, (j) => t[j + 1] - t[j]).filter((gap) => gap > 0);
+  const t = offsets || isAscending(all) ? all : all.toSorted();
+  const gaps: number[] = [];
+  for (let j = 1; j < t.length && gaps.length < SURVEYED_GAPS; j++)
+    if (t[j] > t[j - 1]) gaps.push(t[j] - t[j - 1]);
   if (gaps.length === 0) throw insufficientData("No subject has samples at two times.");
   // The mean of the single steps, and then the whole span, cancel any rounding of the times.
-  const usual = median(gaps);
-  const singles = gaps.filter((gap) => Math.abs(gap - usual) < usual / 2);
-  const step = sum(singles) / singles.length || usual;
+  const usual = median(Float64Array.from(gaps));
+  const step = meanStep(t, usual) || usual;
   return { start, step: (end - start) / Math.round((end - start) / step) };
 }
 
+/** Over the gaps between successive times that are near the usual one. */
+function meanStep(t: Float64Array, usual: number): number {
+  let total = 0;
+  let count = 0;
+  for (let j = 1; j < t.length; j++) {
+    const gap = t[j] - t[j - 1];
+    if (Math.abs(gap - usual) >= usual / 2) continue;
+    total += gap;
+    count++;
+  }
+  return total / count;
+}
+
+/** Whether time j is that of sample j throughout. */
+function fillsLattice(t: Float64Array, { start, step }: Lattice): boolean {
+  for (let j = 0; j < t.length; j++)
+    if (!(Math.abs(t[j] - start - j * step) < JITTER * step)) return false;
+  return true;
+}
+
 function onLattice({ name, ids }: CurveSet, samples: Samples, { start, step }: Lattice): Matrix {
-  const places = tabulate(samples.t.length, (j) => {
-    const time = samples.t[j];
+  if (!samples.offsets && fillsLattice(samples.t, { start, step })) return samples.y;
+  const places = samples.t.map((time) => {
     const position = (time - start) / step;
     if (position > -JITTER && Math.abs(position - Math.round(position)) <= JITTER)
       return Math.round(position);
@@ -96,9 +120,6 @@ function onLattice({ name, ids }: CurveSet, samples: Samples, { start, step }: L
         `${formatNumber(step, 6)} after ${start}. Signals must be sampled regularly: resample them.`,
     );
   });
-  if (!samples.offsets && isAscending(places) && places.at(-1) === places.length - 1)
-    return samples.y;
-
   const [rows, cols] = [ids.length, extent(places)[1] + 1];
   const values = samples.offsets ? samples.y : samples.y.data;
   if (rows * cols > MOST_PLACES_PER_VALUE * values.length) {

@@ -24,10 +24,10 @@ const NORMAL_MEDIAN_SIZE = 0.6745;
 
 export function waveletFor(period: number, options: MultiscaleOptions): Wavelet {
   const filter = FILTERS[options.wavelet ?? "sym4"];
-  const { levels = Math.max(0, Math.floor(Math.log2(period / (filter.length - 1)))) } = options;
-  if (period >> levels > 0) return { filter, levels };
+  const { depth = Math.max(0, Math.floor(Math.log2(period / (filter.length - 1)))) } = options;
+  if (period >> depth > 0) return { filter, depth };
   throw invalidOption(
-    `levels is ${levels}, but a period of ${period} samples has only ${Math.floor(Math.log2(period))}.`,
+    `depth is ${depth}, but a period of ${period} samples allows only ${Math.floor(Math.log2(period))}.`,
   );
 }
 
@@ -43,19 +43,19 @@ export function universalThreshold(deviation: number, count: number): number {
 /** Thresholds the details of one cycle, level by level and in place. */
 export function denoise(
   coefficients: Float64Array,
-  { levels }: Wavelet,
-  { threshold = "sure", shrinkage, noise }: MultiscaleOptions,
+  { depth }: Wavelet,
+  { threshold = "sure", thresholding, whiteNoise }: MultiscaleOptions,
 ): Float64Array {
   const n = coefficients.length;
   let deviation = 0;
-  for (let level = 1; level <= levels && threshold !== "none"; level++) {
+  for (let level = 1; level <= depth && threshold !== "none"; level++) {
     const details = coefficients.subarray(n >> level, 2 * (n >> level));
-    if (level === 1 || noise !== "white") deviation = robustDeviation(details);
+    if (level === 1 || !whiteNoise) deviation = robustDeviation(details);
     const cut =
       threshold === "sure"
         ? sureThreshold(details.map(Math.abs).sort(), deviation)
         : universalThreshold(deviation, n);
-    const reduction = shrinkage === "hard" ? 0 : cut;
+    const reduction = thresholding === "hard" ? 0 : cut;
     details.set(details.map((c) => (Math.abs(c) > cut ? c - Math.sign(c) * reduction : 0)));
   }
   return coefficients;

@@ -1,16 +1,18 @@
 // Confidence bands for the eigenvalues and the eigenfunctions, by resampling subjects.
-import { range, sum } from "../../data/arrays.js";
+import { range } from "../../data/arrays.js";
 import type { Warning } from "../../data/fit.js";
 import { type Joint, matchWarnings, takeJoint } from "../../data/joint.js";
-import { columnOf, type Matrix } from "../../data/matrix.js";
+import { type Matrix, stackRows } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import {
   bootstrap,
   bootstrapBands,
   type ConfidenceBands,
+  type Resample,
   readConfidenceBands,
 } from "../../numeric/bootstrap.js";
 import { interpolateColumns } from "../../numeric/quadrature.js";
+import { eigenfunctionBands } from "../sets.js";
 import {
   decomposeScores,
   fitMembers,
@@ -39,61 +41,35 @@ export function multivariateBands(
 ): { bands: MultivariateBands; warnings: Warning[] } {
   const { level = 0.95, seed, bootstrap: replicates } = options;
   const univariateComponents = members.map(({ univariate }) => univariate.scores.cols);
-  const components = range(eigenvalues.length);
-  const original = functions.map((psi) => components.map((k) => columnOf(psi, k)));
+  const endToEnd = (parts: readonly Matrix[]): Matrix => stackRows(parts, parts[0].cols);
 
-  const statistic = ({ units }: { units: readonly number[] }) => {
+  const statistic = ({ units }: Resample): { values: Float64Array; functions: Matrix } => {
     const resample = takeJoint(joint, units, range(units.length));
     matchWarnings(resample, 2, "");
     const refitted = fitMembers(resample, { ...options, univariateComponents });
-    const stacked = stackScores(
-      refitted,
-      resample.ids,
-      refitted.map(({ univariate }) => univariate),
+    const alone = refitted.map(({ univariate }) => univariate);
+    const spectrum = decomposeScores(stackScores(refitted, resample.ids, alone), resample.complete);
+    const parts = partsOfEigenfunctions(refitted, spectrum.vectors).map((psi, j) =>
+      interpolateColumns(alone[j].grid, psi, members[j].univariate.grid),
     );
-    const spectrum = decomposeScores(stacked, resample.complete);
-    // A component that the resample lacks counts as zero, which widens its band.
-    const parts = partsOfEigenfunctions(refitted, spectrum.vectors).map((psi, j) => {
-      const onGrid = interpolateColumns(
-        refitted[j].univariate.grid,
-        psi,
-        members[j].univariate.grid,
-      );
-      return components.map((k) =>
-        k < psi.cols ? columnOf(onGrid, k) : new Float64Array(onGrid.rows),
-      );
-    });
-    const overlap = (k: number): number =>
-      sum(
-        members.map(
-          ({ weight, univariate }, j) =>
-            weight * sum(univariate.weights.map((w, g) => w * parts[j][k][g] * original[j][k][g])),
-        ),
-      );
-    const signs = components.map((k) => (overlap(k) < 0 ? -1 : 1));
     return {
       values: eigenvalues.map((_, k) => spectrum.eigenvalues[k] ?? 0),
-      parts: parts.map((set) => set.map((psi, k) => psi.map((value) => signs[k] * value))),
+      functions: endToEnd(parts),
     };
   };
   const { results, warnings } = bootstrap(joint.ids.length, statistic, { replicates, seed });
+  const [values, drawn] = [
+    results.map((each) => each.values),
+    results.map((each) => each.functions),
+  ];
+  const weights = members.map(({ weight, univariate }) =>
+    univariate.weights.map((w) => weight * w),
+  );
   const bands = {
     level,
     replicates: results.length,
-    eigenvalues: bootstrapBands(
-      eigenvalues,
-      results.map(({ values }) => values),
-      level,
-    ),
-    eigenfunctions: original.map((set, j) =>
-      set.map((psi, k) =>
-        bootstrapBands(
-          psi,
-          results.map(({ parts }) => parts[j][k]),
-          level,
-        ),
-      ),
-    ),
+    eigenvalues: bootstrapBands(eigenvalues, values, level),
+    eigenfunctions: eigenfunctionBands(endToEnd(functions), drawn, weights, level),
   };
   return { bands, warnings };
 }

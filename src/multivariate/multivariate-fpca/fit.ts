@@ -15,16 +15,9 @@ import type { Saved } from "../../data/saved.js";
 import type { Id } from "../../data/subjects.js";
 import { counted, formatNumber, formatPercent, formatTable } from "../../data/text.js";
 import { componentTable } from "../../functional/components.js";
-import {
-  curvesWithBands,
-  type Prediction,
-  type PredictOptions,
-  predictOptions,
-  reconstruct,
-} from "../../functional/prediction.js";
+import { type PredictOptions, predictOptions, reconstruct } from "../../functional/prediction.js";
 import { reviveUnivariate } from "../../functional/revive.js";
-import { predictionTimes } from "../../functional/time-range.js";
-import { interpolate, interpolateColumns } from "../../numeric/quadrature.js";
+import { type MultivariatePrediction, predictSet } from "../sets.js";
 import { type MultivariateBands, readMultivariateBands } from "./bands.js";
 import { type Member, partsOfEigenfunctions, stackOffsets } from "./model.js";
 import { combineScores, type ScoreModel } from "./scores.js";
@@ -44,17 +37,6 @@ export interface MultivariateSet extends Member {
   readonly eigenfunctions: Matrix;
   /** This set's term of that sum, for each component. */
   readonly shares: Float64Array;
-}
-
-export type SetPrediction = { readonly name: string } & Pick<
-  Prediction,
-  "times" | "curves" | "standardErrors" | "bands"
->;
-
-export interface MultivariatePrediction
-  extends Pick<Prediction, "ids" | "scores" | "scoreCovariances" | "warnings"> {
-  /** Every set of the fit, whether or not it was given. */
-  readonly sets: readonly SetPrediction[];
 }
 
 /** Principal components of several curves at once: Xᵢⱼ(t) = μⱼ(t) + Σₘ ρᵢₘψₘⱼ(t) for each set j. */
@@ -123,15 +105,7 @@ export class MultivariateFit extends Fit {
     });
     const { ids } = joint ?? this;
     const solved = combineScores(this.#parts, ids, alone, true);
-    const sets = this.sets.map(({ name, grid, mean, eigenfunctions }) => {
-      const times = inSet(name, () => predictionTimes(grid, options.times));
-      const psi = interpolateColumns(grid, eigenfunctions, times);
-      return {
-        name,
-        times,
-        ...curvesWithBands(interpolate(grid, mean, times), psi, solved, options),
-      };
-    });
+    const sets = this.sets.map((set) => predictSet(set, set.eigenfunctions, solved, options));
     return { ids, scores: solved.scores, scoreCovariances: solved.covariances, sets, warnings };
   }
 

@@ -1,14 +1,7 @@
 // The population's side of multivariate FPCA: one eigenproblem on the sets' stacked scores.
 import { symmetricEigen } from "../../../bindings/eigen.js";
-import {
-  centreColumns,
-  copy,
-  copyInto,
-  orientRows,
-  scaleRows,
-  transposed,
-} from "../../../bindings/entries.js";
-import { product, symmetricProduct } from "../../../bindings/products.js";
+import { centreColumns, copy, scaleRows, transposed } from "../../../bindings/entries.js";
+import { symmetricProduct } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { prefixSums, sum } from "../../data/arrays.js";
 import { type CurveSet, inSet } from "../../data/curve-set.js";
@@ -24,6 +17,7 @@ import type { FpcaFit } from "../../functional/fpca-fit.js";
 import { pace } from "../../functional/pace/pace.js";
 import { sparseFace } from "../../functional/sparse-face/sparse-face.js";
 import { multiply } from "../../numeric/linear.js";
+import { combineBases } from "../sets.js";
 import type { MultivariateOptions } from "./options.js";
 
 /** What each set contributes: its own fit, and its weight w. */
@@ -125,19 +119,12 @@ export function orientedVectors(
   vectors: Matrix,
   count: number,
 ): Matrix {
-  const offsets = stackOffsets(members);
-  const points = prefixSums(members.map(({ univariate }) => univariate.grid.length));
   return withWorkspace((scope) => {
     const kept = transposed(scope, scope.matrixFrom(vectors).columnRange(0, count));
-    const functions = scope.matrix(count, points[members.length]);
-    members.forEach(({ univariate }, j) => {
-      const phi = scope.matrixFrom(univariate.eigenfunctions);
-      const part = product(scope, kept.columnRange(offsets[j], offsets[j + 1]), phi.T);
-      copyInto(functions.columnRange(points[j], points[j + 1]), part);
-    });
-    const signs = scope.vector(count);
-    orientRows(functions, signs);
-    return transposed(scope, scaleRows(kept, signs.toArray())).toMatrix();
+    const bases = members.map(({ univariate }) =>
+      transposed(scope, scope.matrixFrom(univariate.eigenfunctions)),
+    );
+    return transposed(scope, scaleRows(kept, combineBases(kept, bases).signs)).toMatrix();
   });
 }
 

@@ -1,9 +1,9 @@
-import { extent, sum } from "../../data/arrays.js";
+import { extent, isRecord, sum } from "../../data/arrays.js";
 import { inSet, warningsInSet } from "../../data/curve-set.js";
 import { takeSubjects } from "../../data/curves.js";
 import { insufficientData } from "../../data/errors.js";
 import { given, type Warning } from "../../data/fit.js";
-import { type JointInput, matchWarnings, readJoint } from "../../data/joint.js";
+import { type JointInput, matchWarnings, missingWarnings, readJoint } from "../../data/joint.js";
 import { checkOptions, type OptionTable, type Rule } from "../../data/options.js";
 import { resolveGrid } from "../../functional/components.js";
 import { DEFAULT_GRID } from "../../functional/pace/conventions.js";
@@ -15,7 +15,15 @@ import {
 } from "../../numeric/bootstrap.js";
 import { boundaryWarnings } from "../../numeric/search.js";
 import { type LocalOptions, smoothLocalLinear } from "../../smoothing/local/smoothers.js";
-import { mapPair, onBothSides, type Pair, pairOf, takePair, type Variable } from "../pair.js";
+import {
+  mapPair,
+  onBothSides,
+  type Pair,
+  pairOf,
+  takePair,
+  UNMATCHED_FATE,
+  type Variable,
+} from "../pair.js";
 import { CrossCovarianceFit } from "./fit.js";
 import {
   type CrossSmoothing,
@@ -24,28 +32,33 @@ import {
   forEachSet,
   type Margin,
   smoothCross,
+  type Widths,
 } from "./smooth.js";
 
 export interface CrossCovarianceOptions extends CrossSmoothing, BootstrapOptions {
-  /** In the units of time: for both sets, or for each. Default `"cv"`, holding out whole subjects. */
-  bandwidth?: number | ArrayLike<number> | "cv";
-  /** For the means: for both sets, or for each. Default: 5% of each range. */
-  meanBandwidth?: number | ArrayLike<number>;
+  /**
+   * In the units of time: for the means and the covariance, or for each. Default: 5% of each range
+   * for the means, and `"cv"`, which holds out whole subjects, for the covariance.
+   */
+  bandwidth?: Widths | "cv" | { mean?: Widths; covariance?: Widths | "cv" };
   /** The number of evenly spaced times on each axis. Default 51. */
   grid?: number;
 }
 
-const bandwidthsRules: readonly Rule[] = [
+const widthRules: readonly Rule[] = [
   { type: "number", above: 0 },
   { type: "numbers", above: 0 },
 ];
+export const crossBandwidthRules: readonly Rule[] = [...widthRules, { type: "choice", of: ["cv"] }];
 
 export const crossCovarianceOptions: OptionTable<CrossCovarianceOptions> = {
   bandwidth: {
-    accepts: [...bandwidthsRules, { type: "choice", of: ["cv"] }],
-    help: "in the units of time, for both sets or for each (default cv)",
+    accepts: [
+      ...crossBandwidthRules,
+      { type: "fields", of: { mean: widthRules, covariance: crossBandwidthRules } },
+    ],
+    help: "in the units of time (default: 5% of each range for the means, cv for the covariance)",
   },
-  meanBandwidth: { accepts: bandwidthsRules, help: "for the means (default: 5% of each range)" },
   grid: {
     accepts: [{ type: "number", integer: true, min: 3, max: 2000 }],
     help: "times on each axis (default 51)",
@@ -53,8 +66,6 @@ export const crossCovarianceOptions: OptionTable<CrossCovarianceOptions> = {
   ...crossSmoothingOptions,
   ...bootstrapOptions,
 };
-
-export const UNMATCHED_FATE = "They inform only the input that has them.";
 
 /**
  * The covariance C(s, t) of one set of curves at time s with another at time t, or with a scalar:
@@ -72,13 +83,14 @@ export function crossCovariance(
   const joint = readJoint(data);
   const pair = pairOf("crossCovariance", joint);
   const unmatched = matchWarnings(joint, 3, UNMATCHED_FATE);
-  const { bandwidth = "cv", meanBandwidth, kernel, level = 0.95 } = options;
+  const { kernel, level = 0.95 } = options;
+  const { mean: meanBandwidth, covariance: bandwidth = "cv" } = bySmoother(options);
   const sets = joint.sets.length;
   const grids = joint.sets.map(({ name, curves }) =>
     inSet(name, () => resolveGrid(options.grid ?? DEFAULT_GRID, ...extent(curves.t))),
   );
   const meanBandwidths = meanBandwidth
-    ? forEachSet("meanBandwidth", meanBandwidth, sets).map(given)
+    ? forEachSet("bandwidth", meanBandwidth, sets).map(given)
     : grids.map((grid) => ({ value: 0.05 * (grid[grid.length - 1] - grid[0]), rule: "default" }));
 
   // 1. Each input less its mean.
@@ -125,9 +137,9 @@ export function crossCovariance(
     },
     warnings: [
       ...unmatched,
+      ...missingWarnings(joint.sets),
       ...joint.sets.flatMap((set, j) =>
         warningsInSet(set.name, [
-          ...set.warnings,
           ...margins[j].warnings,
           ...boundaryWarnings("the bandwidth", bandwidths[j], "smallest"),
         ]),
@@ -136,6 +148,15 @@ export function crossCovariance(
       ...(resampled?.warnings ?? []),
     ],
   });
+}
+
+function bySmoother({ bandwidth }: CrossCovarianceOptions): {
+  mean?: Widths;
+  covariance?: Widths | "cv";
+} {
+  if (bandwidth === "cv" || bandwidth === undefined) return {};
+  if (isRecord(bandwidth)) return bandwidth;
+  return { mean: bandwidth as Widths, covariance: bandwidth as Widths };
 }
 
 interface Centred extends Margin {

@@ -41,6 +41,9 @@ export const crossSmoothingOptions: OptionTable<CrossSmoothing> = {
   ...foldOptions,
 };
 
+/** One bandwidth for both sets of curves, or one for each. */
+export type Widths = number | ArrayLike<number>;
+
 /** One side's residuals, for the subjects on both sides. A scalar has no grid. */
 export interface Margin {
   readonly residuals: Curves;
@@ -112,11 +115,7 @@ export function crossValidate(margins: Pair<Margin>, options: CrossSmoothing): T
 }
 
 /** One value for each set of curves, from an option that gives one for all or one for each. */
-export function forEachSet(
-  name: string,
-  given: number | ArrayLike<number>,
-  sets: number,
-): number[] {
+export function forEachSet(name: string, given: Widths, sets: number): number[] {
   if (!isList(given)) return new Array<number>(sets).fill(given as number);
   if (given.length === sets) return Array.from(given as ArrayLike<number>);
   throw invalidOption(`${name} must be one number, or one for each of the ${sets} sets of curves.`);

@@ -2,13 +2,12 @@ import { dot, range } from "../../data/arrays.js";
 import { warningsInSet } from "../../data/curve-set.js";
 import { invalidOption } from "../../data/errors.js";
 import type { Tuning, Warning } from "../../data/fit.js";
-import { type JointInput, matchWarnings, readJoint } from "../../data/joint.js";
+import { type JointInput, matchWarnings, missingWarnings, readJoint } from "../../data/joint.js";
 import { checkOptions } from "../../data/options.js";
 import type { Id } from "../../data/subjects.js";
 import { counted, formatNumber, listed, show } from "../../data/text.js";
 import { complement } from "../../numeric/folds.js";
-import { UNMATCHED_FATE } from "../cross-covariance/cross-covariance.js";
-import { mapPair, type Pair, pairOf, takePair, type Variable } from "../pair.js";
+import { mapPair, type Pair, pairOf, takePair, UNMATCHED_FATE, type Variable } from "../pair.js";
 import { rSquaredOf } from "./equation.js";
 import { FunctionalRegressionFit } from "./fit.js";
 import { estimateModel, type Model, planOf, settled } from "./model.js";
@@ -57,7 +56,7 @@ export function functionalRegression(
     tuning: tuningOf(model),
     warnings: [
       ...unmatched,
-      ...joint.sets.flatMap(({ name, warnings }) => warningsInSet(name, warnings)),
+      ...missingWarnings(joint.sets),
       ...outlierWarnings(outliers),
       ...modelWarnings(model),
       ...(resampled?.warnings ?? []),

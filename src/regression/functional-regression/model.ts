@@ -13,7 +13,13 @@ import { scoreModelOf } from "../../functional/fpca-fit.js";
 import type { PaceOptions } from "../../functional/pace/options.js";
 import { type PaceParts, paceParts } from "../../functional/pace/pace.js";
 import { interpolate } from "../../numeric/quadrature.js";
-import { crossValidate, forEachSet, type Margin, smoothCross } from "../cross-covariance/smooth.js";
+import {
+  crossValidate,
+  forEachSet,
+  type Margin,
+  smoothCross,
+  type Widths,
+} from "../cross-covariance/smooth.js";
 import { mapPair, onBothSides, type Pair, type Variable } from "../pair.js";
 import type { Side } from "../surface.js";
 import type { FunctionalRegressionOptions } from "./options.js";
@@ -42,7 +48,7 @@ export interface ScoreMoments {
 export interface Plan {
   readonly options: FunctionalRegressionOptions;
   readonly pace: Pair<PaceOptions>;
-  readonly crossBandwidth: FunctionalRegressionOptions["crossBandwidth"];
+  readonly crossBandwidth: Widths | "cv" | undefined;
 }
 
 export interface Model {
@@ -58,17 +64,16 @@ export interface Model {
 const PREDICTOR_EXPLAINED = 0.9;
 
 export function planOf(options: FunctionalRegressionOptions): Plan {
-  const { components, kernel, grid, explained, compat, folds, foldOrder, seed } = options;
-  const each =
-    typeof components === "object"
-      ? [components.predictor, components.response]
-      : [components, components];
-  const pace = mapPair([options.predictorBandwidth, options.responseBandwidth], (bandwidth, j) => ({
-    ...{ kernel, grid, compat, folds, foldOrder, seed, bandwidth },
-    components: each[j],
-    explained: explained ?? (j === 0 && !compat ? PREDICTOR_EXPLAINED : undefined),
+  const { kernel, grid, explained, compat, folds, foldOrder, seed } = options;
+  const { components, bandwidth } = options;
+  const pace = mapPair(["predictor", "response"] as const, (role) => ({
+    ...{ kernel, grid, compat, folds, foldOrder, seed },
+    bandwidth: typeof bandwidth === "object" ? bandwidth[role] : bandwidth,
+    components: typeof components === "object" ? components[role] : components,
+    explained: explained ?? (role === "predictor" && !compat ? PREDICTOR_EXPLAINED : undefined),
   }));
-  return { options, pace, crossBandwidth: options.crossBandwidth };
+  const crossBandwidth = typeof bandwidth === "object" ? bandwidth.cross : undefined;
+  return { options, pace, crossBandwidth };
 }
 
 /** For refits on other subjects: the same grids, bandwidths and numbers of components. */
@@ -184,7 +189,8 @@ function chooseBandwidths(
 ): Tuned[] {
   const curves = sides.flatMap(({ pace }) => pace ?? []);
   if (crossBandwidth === "cv") return crossValidate(margins, options);
-  if (crossBandwidth) return forEachSet("crossBandwidth", crossBandwidth, curves.length).map(given);
+  if (crossBandwidth)
+    return forEachSet("bandwidth.cross", crossBandwidth, curves.length).map(given);
   return curves.map(({ tuning, grid }) => ({
     value: tuning.covarianceBandwidth?.value ?? 0.1 * (grid[grid.length - 1] - grid[0]),
     rule: "default",

@@ -1,10 +1,21 @@
 import type { OptionTable, Rule } from "../../data/options.js";
 import type { Id } from "../../data/subjects.js";
-import { type PaceOptions, paceOptions } from "../../functional/pace/options.js";
+import {
+  type BandwidthRule,
+  type PaceOptions,
+  paceOptions,
+} from "../../functional/pace/options.js";
 import { type PredictOptions, predictOptions } from "../../functional/prediction.js";
 import { type BootstrapOptions, bootstrapOptions } from "../../numeric/bootstrap.js";
-import { crossCovarianceOptions } from "../cross-covariance/cross-covariance.js";
-import { type CrossSmoothing, crossSmoothingOptions } from "../cross-covariance/smooth.js";
+import {
+  crossBandwidthRules,
+  crossCovarianceOptions,
+} from "../cross-covariance/cross-covariance.js";
+import {
+  type CrossSmoothing,
+  crossSmoothingOptions,
+  type Widths,
+} from "../cross-covariance/smooth.js";
 
 type Count = NonNullable<PaceOptions["components"]>;
 
@@ -19,11 +30,18 @@ export interface FunctionalRegressionOptions
    * 90% of the predictor and 99% of the response, unless `explained` gives a share for both.
    */
   components?: Count | { predictor?: Count; response?: Count };
-  /** As the `bandwidth` of `pace`. */
-  predictorBandwidth?: PaceOptions["bandwidth"];
-  responseBandwidth?: PaceOptions["bandwidth"];
-  /** For the cross-covariance: for both axes, or for each. Default: those of the two covariances. */
-  crossBandwidth?: number | ArrayLike<number> | "cv";
+  /**
+   * As in `pace`: a number or a rule for both sides, or a bandwidth for each. `cross` is for the
+   * cross-covariance, and defaults to those of the two covariances.
+   */
+  bandwidth?:
+    | number
+    | BandwidthRule
+    | {
+        predictor?: PaceOptions["bandwidth"];
+        response?: PaceOptions["bandwidth"];
+        cross?: Widths | "cv";
+      };
   /** The number of evenly spaced times on each axis. Default 51. */
   grid?: number;
   /** From the smoothed cross-covariance (the default), or by least squares on predicted scores. */
@@ -37,6 +55,7 @@ export interface FunctionalRegressionOptions
 }
 
 const counts: readonly Rule[] = paceOptions.components.accepts;
+const widths: readonly Rule[] = paceOptions.bandwidth.accepts;
 
 export const functionalRegressionOptions: OptionTable<FunctionalRegressionOptions> = {
   response: {
@@ -51,11 +70,12 @@ export const functionalRegressionOptions: OptionTable<FunctionalRegressionOption
     ...paceOptions.explained,
     help: "share of each side to explain (default: 0.9 of the predictor, 0.99 of the response)",
   },
-  predictorBandwidth: paceOptions.bandwidth,
-  responseBandwidth: paceOptions.bandwidth,
-  crossBandwidth: {
-    accepts: crossCovarianceOptions.bandwidth.accepts,
-    help: "for the cross-covariance (default: those of the two covariances)",
+  bandwidth: {
+    accepts: [
+      ...widths.filter(({ type }) => type !== "fields"),
+      { type: "fields", of: { predictor: widths, response: widths, cross: crossBandwidthRules } },
+    ],
+    help: "in the units of time, or a rule (default: as pace, and the covariances' for cross)",
   },
   grid: crossCovarianceOptions.grid,
   estimator: {

@@ -1,7 +1,7 @@
 // The regression on a common scale, and the way back to the data's units.
 import { centreColumns, norm, normalize, transposed } from "../../../bindings/entries.js";
 import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
-import { extent, prefixSums, range, tabulate } from "../../data/arrays.js";
+import { extent, gather, prefixSums, range } from "../../data/arrays.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import { type Matrix, takeRows } from "../../data/matrix.js";
@@ -107,9 +107,7 @@ export function rowsOfSubjects({ offsets }: Design, subjects: readonly number[])
 export function takeDesign(design: Design, subjects: readonly number[]): Design {
   const rows = rowsOfSubjects(design, subjects);
   const counts = subjects.map((i) => design.offsets[i + 1] - design.offsets[i]);
-  const [t, y] = [design.t, design.y].map((column) =>
-    tabulate(rows.length, (k) => column[rows[k]]),
-  );
+  const [t, y] = [design.t, design.y].map((column) => gather(column, rows));
   return { offsets: Int32Array.from(prefixSums(counts)), t, y, x: takeRows(design.x, rows) };
 }
 

@@ -1,6 +1,6 @@
 // Reads a response with its covariates: by row, by subject, or both.
 import { isList, isRecord, range } from "../../data/arrays.js";
-import { inSet, warningsInSet } from "../../data/curve-set.js";
+import { inSet } from "../../data/curve-set.js";
 import { type CurvesInput, designWarnings, type LongCurves } from "../../data/curves.js";
 import { CovariaError, invalidInput } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
@@ -8,6 +8,7 @@ import {
   type Joint,
   type JointInput,
   matchWarnings,
+  missingWarnings,
   readJoint,
   requireInputs,
 } from "../../data/joint.js";
@@ -68,7 +69,7 @@ export function readObserved(data: VaryingInput, leastSubjects: number): Observe
   }
   const joint = readJoint(data);
   requireInputs("varyingCoefficient", joint, [1, 1], "optional");
-  const [{ name, warnings }] = joint.sets;
+  const [{ name }] = joint.sets;
   const unmatched = matchWarnings(joint, leastSubjects, "They are left out.");
   const complete = new Set(joint.complete.map((i) => String(joint.ids[i])));
   const own = inSet(name, () => readRows(data.curves[name]));
@@ -81,7 +82,7 @@ export function readObserved(data: VaryingInput, leastSubjects: number): Observe
     panel: { ...panel, covariates: [...panel.covariates, ...scalarColumns(joint, panel)] },
     hasRowCovariates: own.covariates.length > 0,
     unmatched: joint.unmatched,
-    warnings: [...unmatched, ...warningsInSet(name, warnings)],
+    warnings: [...unmatched, ...missingWarnings(joint.sets)],
   };
 }
 

@@ -19,7 +19,7 @@ import { evaluateSplines } from "../../../bindings/spline.js";
 import { type NormalOperator, PANEL, type Route } from "../../../bindings/varying.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { range, sum, tabulate } from "../../data/arrays.js";
-import { buildMatrix } from "../../data/matrix.js";
+import { bandToDense } from "../../numeric/banded.js";
 import { designAt, SplineBasis } from "../../smoothing/spline/basis.js";
 import { type Design, isBalanced } from "./design.js";
 
@@ -37,11 +37,7 @@ export interface Regression {
 
 /** L, where LLᵀ = ∫bbᵀ. The functions L⁻¹b are orthonormal. */
 export function gramFactor(workspace: Workspace, basis: SplineBasis): Block {
-  const { rows, cols, data } = basis.gram();
-  const dense = buildMatrix(rows, rows, (i, j) =>
-    j <= i && i - j < cols ? data[i * cols + cols - 1 - i + j] : 0,
-  );
-  const factor = workspace.matrixFrom(dense);
+  const factor = workspace.matrixFrom(bandToDense(basis.gram()));
   factorCholesky(factor);
   return factor;
 }

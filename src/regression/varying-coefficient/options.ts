@@ -15,7 +15,7 @@ export interface VaryingCoefficientOptions extends GridOptions, FoldOptions, Boo
   /** τ₂, on each covariate's coefficient curve, in the same way. */
   groupPenalty?: number | ArrayLike<number>;
   /** How many values of each penalty a search tries, besides 0. Default 20. */
-  steps?: number;
+  candidates?: number;
   /** Follows the convex fit by one with adaptive weights. Default true. */
   adaptive?: boolean;
   /** The ridge penalty of the pilot fit. Default: by cross-validation. */
@@ -51,9 +51,9 @@ export const varyingCoefficientOptions: OptionTable<VaryingCoefficientOptions> =
   },
   rankPenalty: { accepts: penalties, help: "on the singular values; 0 for none (default: by BIC)" },
   groupPenalty: { accepts: penalties, help: "on each covariate; 0 for none (default: by BIC)" },
-  steps: {
+  candidates: {
     accepts: [{ type: "number", integer: true, min: 2, max: 200 }],
-    help: "values of each penalty to try (default 20)",
+    help: "how many values of each penalty to try (default 20)",
   },
   adaptive: { accepts: [{ type: "boolean" }], help: "refit with adaptive weights (default)" },
   ridge: {

@@ -1,10 +1,11 @@
 // The two stages, each a search by BIC over pairs of penalties.
 import type { Block } from "../../../bindings/block.js";
 import { copy, copyInto, rowDots, scale } from "../../../bindings/entries.js";
+import { inParallel } from "../../../bindings/parallel.js";
 import { product } from "../../../bindings/products.js";
-import { type SplitReport, type Splitting, splitPenalties } from "../../../bindings/varying.js";
+import { type SplitReport, type Splitting, startSplitting } from "../../../bindings/varying.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { dot, extent, logGrid } from "../../data/arrays.js";
+import { dot, extent, logGrid, range } from "../../data/arrays.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
 import type { Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
@@ -59,7 +60,7 @@ export function estimatePrincipal(
   stages: readonly Penalties[],
   options: VaryingCoefficientOptions,
 ): PrincipalEstimate {
-  const { steps = 20, maxIterations = 100, tolerance = 1e-5 } = options;
+  const { candidates: count = 20, maxIterations = 100, tolerance = 1e-5 } = options;
   return withWorkspace((workspace) => {
     const regression = uploadRegression(workspace, design, basis);
     const { theta, ridge, curvature } = ridgePilot(workspace, regression, options);
@@ -76,8 +77,8 @@ export function estimatePrincipal(
       // With fewer rows than unknowns, the pilot can be so small that every fit in its range saturates.
       const raises = rankPenalty === undefined || groupPenalty === undefined ? MOST_RAISES : 0;
       for (let raise = 0; raise <= raises; raise++) {
-        const rank = penaltyOf(values, 2 * stage, rankPenalty, steps, 10 ** raise);
-        const group = penaltyOf(lengths, stage, groupPenalty, steps, 10 ** raise);
+        const rank = penaltyOf(values, 2 * stage, rankPenalty, count, 10 ** raise);
+        const group = penaltyOf(lengths, stage, groupPenalty, count, 10 ** raise);
         const result = searchPairs(workspace, problem, design.y, theta, rank, group);
         if (result) return result;
       }
@@ -95,7 +96,8 @@ export function estimatePrincipal(
 }
 
 function floored(sizes: Float64Array): Float64Array {
-  const [least] = extent(sizes.filter((size) => size > SMALLEST_PILOT * extent(sizes)[1]));
+  const floor = SMALLEST_PILOT * extent(sizes)[1];
+  const [least] = extent(sizes.filter((size) => size > floor));
   return sizes.map((size) => Math.max(size, least));
 }
 
@@ -104,10 +106,10 @@ function penaltyOf(
   sizes: Float64Array,
   power: number,
   given: Penalties["rankPenalty"],
-  steps: number,
+  count: number,
   factor: number,
 ): Penalty {
-  const searched = logGrid(...extent(sizes), steps).map((size) => factor * size ** (power + 1));
+  const searched = logGrid(...extent(sizes), count).map((size) => factor * size ** (power + 1));
   const candidates = typeof given === "number" ? [given] : Array.from(given ?? [0, ...searched]);
   return {
     weights: sizes.map((size) => size ** -power),
@@ -129,41 +131,41 @@ function searchPairs(
 ): { search: PenaltySearch; report: SplitReport } | undefined {
   const [n, rows, cols] = [y.length, rank.candidates.length, group.candidates.length];
   const meanSquare = dot(y, y) / n;
-  const [start, trial] = [copy(workspace, theta), copy(workspace, theta)];
+  const start = copy(workspace, theta);
   const levelsOf = ({ weights, candidates }: Penalty): Block[] =>
     Array.from(candidates, (tau) => scale(workspace.vectorFrom(weights), problem.step * tau));
   const [rankLevels, groupLevels] = [rank, group].map(levelsOf);
   const bic = new Float64Array(rows * cols);
-  let [winner, converged]: [{ index: number; report: SplitReport } | undefined, number] = [
-    undefined,
-    0,
-  ];
-  for (let index = bic.length - 1; index >= 0; index--) {
-    reportProgress("penalties", bic.length - 1 - index, bic.length);
-    const report = splitPenalties(
-      problem,
-      copyInto(trial, start),
-      rankLevels[Math.floor(index / cols)],
-      groupLevels[index % cols],
-    );
-    const freedom = report.rank * (report.rows + theta.cols - report.rank);
-    const error = Math.max(meanSquare + report.change, Number.EPSILON * meanSquare);
-    bic[index] =
-      freedom < n && Number.isFinite(error)
-        ? Math.log(error) + (freedom * Math.log(n)) / n
-        : Infinity;
-    converged += Number(report.converged);
-    if (!(bic[index] < (winner ? bic[winner.index] - TIE : Infinity))) continue;
-    winner = { index, report };
-    copyInto(theta, trial);
-  }
-  if (!winner) return undefined;
+  const bicOf = ({ rank, rows, change }: SplitReport): number => {
+    const freedom = rank * (rows + theta.cols - rank);
+    const error = Math.max(meanSquare + change, Number.EPSILON * meanSquare);
+    if (freedom >= n || !Number.isFinite(error)) return Infinity;
+    return Math.log(error) + (freedom * Math.log(n)) / n;
+  };
+  let [best, least] = [-1, Infinity];
+  const operations = problem.maxIterations * (2 * problem.operator.data.size + 100 * theta.size);
+  const reports = inParallel(range(bic.length).reverse(), operations, (scope, cell) => {
+    reportProgress("penalties", bic.length - 1 - cell, bic.length);
+    const trial = copy(scope, start);
+    const levels = [rankLevels[Math.floor(cell / cols)], groupLevels[cell % cols]] as const;
+    const finish = startSplitting(scope, problem, trial, ...levels);
+    return () => {
+      const report = finish();
+      bic[cell] = bicOf(report);
+      if (bic[cell] < least - TIE) {
+        [best, least] = [cell, bic[cell]];
+        copyInto(theta, trial);
+      }
+      return report;
+    };
+  }).reverse();
+  if (best < 0) return undefined;
   const search = {
     rankPenalties: rank.candidates,
     groupPenalties: group.candidates,
     bic: { rows, cols, data: bic },
-    best: [Math.floor(winner.index / cols), winner.index % cols],
-    convergedShare: converged / bic.length,
+    best: [Math.floor(best / cols), best % cols],
+    convergedShare: reports.filter(({ converged }) => converged).length / bic.length,
   };
-  return { search, report: winner.report };
+  return { search, report: reports[best] };
 }

@@ -34,7 +34,7 @@ const PRINCIPAL_ONLY = [
   "knots",
   "rankPenalty",
   "groupPenalty",
-  "steps",
+  "candidates",
   "adaptive",
   "ridge",
   "maxIterations",

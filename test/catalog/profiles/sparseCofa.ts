@@ -1,3 +1,8 @@
 import cofa from "./cofa.js";
 
-export default { ...cofa, design: { points: 16 }, options: { steps: 5 }, flags: ["--steps", "5"] };
+export default {
+  ...cofa,
+  design: { points: 16 },
+  options: { candidates: 5 },
+  flags: ["--candidates", "5"],
+};

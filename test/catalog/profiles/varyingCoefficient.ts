@@ -1,7 +1,7 @@
 export default {
   design: { scalars: 3 },
-  options: { steps: 3, knots: 2, grid: 11 },
-  flags: "--steps 3 --knots 2 --grid 11 --scalars z1:z3".split(" "),
+  options: { candidates: 3, knots: 2, grid: 11 },
+  flags: "--candidates 3 --knots 2 --grid 11 --scalars z1:z3".split(" "),
   prepare: ({ curves, scalars }) => ({ curves: { a: curves.a }, scalars }),
   results: (fit) => [fit.coefficients, fit.principal.singularValues, fit.principal.loadings],
   invariants: (fit) => [fit.rSquared, fit.principal.loadings, fit.principal.functions],
