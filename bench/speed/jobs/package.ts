@@ -1,5 +1,6 @@
 // What the package costs a page and a process, and how fast the playground follows a slider.
 import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { servePlayground } from "../../../examples/playground/serve.js";
@@ -7,26 +8,22 @@ import { findChromium, launchChromium } from "../../browser.js";
 import { sparseCurves } from "../../designs.js";
 import { formatTime, type Row } from "../measure.js";
 
+const BUNDLE = "./build/pace-bundle.js";
 const STARTS = 20;
 const MOVES = 40;
 
 export default async function benchmark(): Promise<Row[]> {
-  return [bundleSize(), startUp(), ...(await sliderRefit())];
+  return [bundleSize(), ...startUp(), ...(await sliderRefit())];
+}
+
+function bundleOf(names: string): Uint8Array {
+  const stdin = { contents: `export ${names} from "covaria";`, resolveDir: "." };
+  const options = { bundle: true, minify: true, tsconfigRaw: {} };
+  return buildSync({ stdin, format: "esm", ...options, write: false }).outputFiles[0].contents;
 }
 
 function bundleSize(): Row {
-  const kilobytesOf = (names: string): number => {
-    const stdin = { contents: `export ${names} from "covaria";`, resolveDir: "." };
-    const { outputFiles } = buildSync({
-      stdin,
-      bundle: true,
-      minify: true,
-      format: "esm",
-      write: false,
-      tsconfigRaw: {},
-    });
-    return gzipSync(outputFiles[0].contents).length / 1000;
-  };
+  const kilobytesOf = (names: string): number => gzipSync(bundleOf(names)).length / 1000;
   const size = kilobytesOf("{ pace }");
   return {
     job: "A bundle that imports only `pace`, gzipped",
@@ -38,26 +35,34 @@ function bundleSize(): Row {
   };
 }
 
-/** Whole processes, in turns. Both parse the same data, and only one imports the package and fits. */
-function startUp(): Row {
+/** Whole processes, in turns. All parse the same data, and the first does nothing else. */
+function startUp(): Row[] {
   const { id, t, y } = sparseCurves({ subjects: 100, points: [3, 8] });
   const bare = `const data = ${JSON.stringify({ id: [...id], t: [...t], y: [...y] })};`;
-  const programs = [bare, `import { pace } from "covaria"; ${bare} pace(data);`];
-  const best = [Infinity, Infinity];
-  for (let run = 0; run < 2 * STARTS; run++) {
-    const start = performance.now();
-    execFileSync(process.execPath, ["--input-type=module"], { input: programs[run % 2] });
-    best[run % 2] = Math.min(best[run % 2], (performance.now() - start) / 1000);
+  writeFileSync(BUNDLE, bundleOf("{ pace }"));
+  const fitting = (source: string): string =>
+    `import { pace } from "${source}"; ${bare} pace(data);`;
+  const programs = [bare, fitting("covaria"), fitting(BUNDLE)];
+  const best = programs.map(() => Infinity);
+  for (let run = 0; run < STARTS; run++) {
+    for (const [k, input] of programs.entries()) {
+      const start = performance.now();
+      execFileSync(process.execPath, ["--input-type=module"], { input });
+      best[k] = Math.min(best[k], (performance.now() - start) / 1000);
+    }
   }
-  const added = best[1] - best[0];
-  return {
-    job: "Node's start, with the import and a first `pace` of 100 subjects",
-    seconds: best[1],
+  const row = (job: string, seconds: number): Row => ({
+    job,
+    seconds,
     against: `without them: ${formatTime(best[0])}`,
-    result: `adds ${formatTime(added)}`,
+    result: `adds ${formatTime(seconds - best[0])}`,
     target: "≤ 50 ms",
-    met: added <= 0.05,
-  };
+    met: seconds - best[0] <= 0.05,
+  });
+  return [
+    row("Node's start, with the import and a first `pace` of 100 subjects", best[1]),
+    row("The same from that bundle", best[2]),
+  ];
 }
 
 async function sliderRefit(): Promise<Row[]> {
