@@ -1,5 +1,5 @@
 // B-spline design matrices, stored banded, and products with them.
-import { addressOf, assertShape, type Block, type Indices } from "./block.js";
+import { addressOf, assertShape, type Block, type Indices, type Matrix } from "./block.js";
 import { kernels } from "./engine.js";
 import { mirrorLower } from "./products.js";
 import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
@@ -72,6 +72,15 @@ export function cyclicGram(workspace: Workspace, design: DesignBlocks, weights?:
   const band = workspace.zeros(design.size, design.values.cols);
   kernels().addSplineGram(...designArguments(design), addressOf(weights), band.address);
   return band;
+}
+
+/** The symmetric matrix that a band stands for. */
+export function expandBand(workspace: Workspace, band: Matrix): Block {
+  const dense = workspace.zeros(band.rows, band.rows);
+  withWorkspace((scope) =>
+    kernels().expandBand(band.rows, band.cols, scope.matrixFrom(band).address, dense.address),
+  );
+  return mirrorLower(dense);
 }
 
 /** xᵀAx for a band A. */

@@ -1,7 +1,15 @@
 // What a smoother needs of a symmetric band, in the layout of decompose/banded.ts.
 import { dot } from "../blas/vector";
-import { at, Doubles, get, getInt, Integers, put } from "../core/memory";
+import { at, copy, Doubles, get, getInt, Integers, put } from "../core/memory";
 import { columnOf } from "./design";
+
+/** Writes a band's entries into the lower triangle of an n × n matrix. */
+export function expandBand(n: i32, width: i32, band: Doubles, dense: Doubles): void {
+  for (let i = 0; i < n; i++) {
+    const first = max(i - width + 1, 0);
+    copy(i - first + 1, at(band, place(i, first, width)), at(dense, i * n + first));
+  }
+}
 
 /** xᵀAx */
 export function bandQuadratic(n: i32, width: i32, band: Doubles, x: Doubles): f64 {

@@ -32,10 +32,24 @@ export function centreCurve(
   squares: Doubles,
   gaps: Integers,
 ): i32 {
+  return centreFrom(0, n, y, origin, alpha, sums, squares, gaps);
+}
+
+/** `centreCurve` from an even column on. */
+function centreFrom(
+  start: i32,
+  n: i32,
+  y: Doubles,
+  origin: Doubles,
+  alpha: f64,
+  sums: Doubles,
+  squares: Doubles,
+  gaps: Integers,
+): i32 {
   const factor = f64x2.splat(alpha);
   let total = f64x2.splat(0);
   let count = 0;
-  for (let j = 0; j + 1 < n; j += 2) {
+  for (let j = start; j + 1 < n; j += 2) {
     const pair = get2(y, j);
     const present = f64x2.eq(pair, pair);
     const deviation = v128.and(present, f64x2.mul(factor, f64x2.sub(pair, get2(origin, j))));
@@ -70,10 +84,47 @@ export function centreCurves(
   gaps: Integers,
   ends: Integers,
 ): void {
-  for (let i = 0, count = 0; i < m; i++) {
-    count += centreCurve(n, at(y, i * n), origin, alpha, sums, squares, intAt(gaps, count));
+  for (let i = 0, count = 0, done = 0; i < m; i++) {
+    const curve = at(y, i * n);
+    if (i % 4 === 0) done = i + 4 <= m ? centreFour(n, curve, origin, alpha, sums, squares) : 0;
+    count += centreFrom(done, n, curve, origin, alpha, sums, squares, intAt(gaps, count));
     putInt(ends, i, count);
   }
+}
+
+/** Centres four curves together, up to the first gap in any. Returns the columns done. */
+function centreFour(
+  n: i32,
+  y: Doubles,
+  origin: Doubles,
+  alpha: f64,
+  sums: Doubles,
+  squares: Doubles,
+): i32 {
+  const factor = f64x2.splat(alpha);
+  const y1 = at(y, n);
+  const y2 = at(y1, n);
+  const y3 = at(y2, n);
+  let total = f64x2.splat(0);
+  let j = 0;
+  for (; j + 1 < n; j += 2) {
+    const level = get2(origin, j);
+    const a = f64x2.mul(factor, f64x2.sub(get2(y, j), level));
+    const b = f64x2.mul(factor, f64x2.sub(get2(y1, j), level));
+    const c = f64x2.mul(factor, f64x2.sub(get2(y2, j), level));
+    const d = f64x2.mul(factor, f64x2.sub(get2(y3, j), level));
+    const column = f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
+    if (v128.any_true(f64x2.ne(column, column))) break;
+    put2(y, j, a);
+    put2(y1, j, b);
+    put2(y2, j, c);
+    put2(y3, j, d);
+    add2(sums, j, column);
+    const upper = addProduct2(f64x2.mul(a, a), b, b);
+    total = f64x2.add(total, f64x2.add(upper, addProduct2(f64x2.mul(c, c), d, d)));
+  }
+  add(squares, 0, sumLanes(total));
+  return j;
 }
 
 /** Over the listed rows b of a design: band = Σbbᵀ, as a cyclic band, and z += Σb·x. */

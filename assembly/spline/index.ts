@@ -1,4 +1,4 @@
-export { bandForms, bandQuadratic, invertBand } from "./band";
+export { bandForms, bandQuadratic, expandBand, invertBand } from "./band";
 export { splineDesign } from "./design";
 export { centreCurve, centreCurves, multiplyCyclicBand, sumGaps } from "./gaps";
 export { addGroupProducts, groupSumsLength } from "./groups";

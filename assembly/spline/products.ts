@@ -1,6 +1,20 @@
 // Products with an n × size design B. Each costs O(order) for a row of B, whatever the size.
 import { addScaled } from "../blas/vector";
-import { add, at, clear, Doubles, get, getInt, getOr, Integers } from "../core/memory";
+import {
+  add,
+  add2,
+  at,
+  clear,
+  Doubles,
+  get,
+  get2,
+  getInt,
+  getOr,
+  Integers,
+  intAt,
+  put,
+  put2,
+} from "../core/memory";
 import { addProduct2 } from "../core/simd";
 import { columnOf } from "./design";
 
@@ -44,7 +58,7 @@ function projectFour(
   const y3 = at(y0, min(3, curves - 1) * stride);
   for (let start = 0, end = 0; start < n; start = end) {
     const column = getInt(first, start);
-    while (end < n && getInt(first, end) === column) end++;
+    end = endOfRun(start, n, first);
     for (let k = 0; k < order; k += 4) {
       let low0 = f64x2.splat(0);
       let low1 = low0;
@@ -80,8 +94,23 @@ function projectFour(
   }
 }
 
+/** Where the rows from `start` on stop having the same first column. */
+function endOfRun(start: i32, n: i32, first: Integers): i32 {
+  const column = getInt(first, start);
+  const four = i32x4.splat(column);
+  let end = start + 1;
+  while (end + 4 <= n && i32x4.all_true(i32x4.eq(v128.load(intAt(first, end)), four))) end += 4;
+  while (end < n && getInt(first, end) === column) end++;
+  return end;
+}
+
 /** Adds the first `count` of four sums to a row, from the given column on. */
 function addFour(row: Doubles, size: i32, column: i32, count: i32, low: v128, high: v128): void {
+  if (count >= 4 && column + 4 <= size) {
+    add2(row, column, low);
+    add2(row, column + 2, high);
+    return;
+  }
   add(row, columnOf(column, 0, size), f64x2.extract_lane(low, 0));
   if (count > 1) add(row, columnOf(column, 1, size), f64x2.extract_lane(low, 1));
   if (count > 2) add(row, columnOf(column, 2, size), f64x2.extract_lane(high, 0));
@@ -100,13 +129,37 @@ export function evaluateSplines(
   stride: i32,
   out: Doubles,
 ): void {
-  clear(n * m, out);
   for (let i = 0; i < n; i++) {
-    for (let k = 0; k < order; k++) {
-      const source = at(coefficients, columnOf(getInt(first, i), k, size) * stride);
-      addScaled(m, get(values, i * order + k), source, at(out, i * m));
+    const row = at(values, i * order);
+    const target = at(out, i * m);
+    const column = getInt(first, i);
+    if (order === 4 && column + 4 <= size) {
+      combineFour(m, row, at(coefficients, column * stride), stride, target);
+      continue;
     }
+    clear(m, target);
+    for (let k = 0; k < order; k++)
+      addScaled(m, get(row, k), at(coefficients, columnOf(column, k, size) * stride), target);
   }
+}
+
+/** out = Σ weights[k]·(row k of C), over four rows: the case of cubic splines. */
+function combineFour(m: i32, weights: Doubles, c0: Doubles, stride: i32, out: Doubles): void {
+  const c1 = at(c0, stride);
+  const c2 = at(c1, stride);
+  const c3 = at(c2, stride);
+  const w0 = get(weights, 0);
+  const w1 = get(weights, 1);
+  const w2 = get(weights, 2);
+  const w3 = get(weights, 3);
+  for (let j = 0; j + 1 < m; j += 2) {
+    let sum = f64x2.mul(f64x2.splat(w0), get2(c0, j));
+    sum = addProduct2(sum, f64x2.splat(w1), get2(c1, j));
+    sum = addProduct2(sum, f64x2.splat(w2), get2(c2, j));
+    put2(out, j, addProduct2(sum, f64x2.splat(w3), get2(c3, j)));
+  }
+  const j = m - 1;
+  if (m & 1) put(out, j, w0 * get(c0, j) + w1 * get(c1, j) + w2 * get(c2, j) + w3 * get(c3, j));
 }
 
 /**
@@ -145,6 +198,7 @@ export function addOuterProduct(
 ): void {
   for (let k = 0; k < order; k++) {
     const diagonal = (columnOf(first, k, size) + 1) * order - 1;
-    addScaled(k + 1, weight * get(row, k), row, at(band, diagonal - k));
+    const factor = weight * get(row, k);
+    for (let l = 0; l <= k; l++) add(band, diagonal - k + l, factor * get(row, l));
   }
 }

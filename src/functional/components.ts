@@ -8,7 +8,7 @@ import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
 import { countLeading, extent, linearGrid, prefixSums, range } from "../data/arrays.js";
 import { insufficientData, invalidOption } from "../data/errors.js";
 import { given, type Tuned, type Warning } from "../data/fit.js";
-import { buildMatrix, type Matrix, readVector } from "../data/matrix.js";
+import { type Matrix, readVector } from "../data/matrix.js";
 import type { OptionTable } from "../data/options.js";
 import { counted, formatNumber, formatPercent, formatTable } from "../data/text.js";
 import { rankTolerance } from "../matrix/principal-axes.js";
@@ -149,9 +149,14 @@ export function leadingPairs(
   count: number,
 ): Eigenpairs {
   const { rows, cols, data } = eigenfunctions;
+  const kept = Math.min(count, cols);
+  const leading = new Float64Array(rows * kept);
+  for (let g = 0; g < rows; g++) {
+    for (let k = 0; k < kept; k++) leading[g * kept + k] = data[g * cols + k];
+  }
   return {
-    eigenvalues: eigenvalues.slice(0, count),
-    eigenfunctions: buildMatrix(rows, Math.min(count, cols), (g, k) => data[g * cols + k]),
+    eigenvalues: eigenvalues.slice(0, kept),
+    eigenfunctions: { rows, cols: kept, data: leading },
   };
 }
 

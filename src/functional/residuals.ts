@@ -1,5 +1,6 @@
 // Residuals from a mean, and the variance of the noise in them.
-import { extent, linearGrid, sum } from "../data/arrays.js";
+
+import { dot, linearGrid } from "../data/arrays.js";
 import type { Curves } from "../data/curves.js";
 import { insufficientData } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
@@ -10,6 +11,7 @@ import type { SplineBasis } from "../smoothing/spline/basis.js";
 import { splineValues } from "../smoothing/spline/curve.js";
 import { fitCurve, type PooledSettings, unitOf } from "../smoothing/spline/pooled.js";
 import { diagonalValues } from "../smoothing/spline/surface.js";
+import { inUnits, largestMagnitude } from "../smoothing/units.js";
 
 /** The least noise variance, as a share of the residuals' mean square. */
 export const NOISE_FLOOR = 1e-3;
@@ -20,14 +22,15 @@ export function residualsOf(
   curves: Curves,
   mean: Float64Array,
 ): { residuals: Curves; unit: number; meanSquare: number } {
-  const deviations = curves.y.map((value, j) => value - mean[j]);
-  const largest = (values: Float64Array): number => Math.max(...extent(values).map(Math.abs));
-  if (largest(deviations) <= 1e-13 * largest(curves.y)) {
+  const deviations = curves.y.slice();
+  for (let j = 0; j < mean.length; j++) deviations[j] -= mean[j];
+  const largest = largestMagnitude(deviations);
+  if (largest <= 1e-13 * largestMagnitude(curves.y)) {
     throw insufficientData("Every value lies on the mean, so there is no variation to decompose.");
   }
-  const unit = unitOf(largest(deviations));
-  const y = deviations.map((deviation) => deviation / unit);
-  const meanSquare = (sum(y.map((r) => r * r)) / y.length) * unit * unit;
+  const unit = unitOf(largest);
+  const y = inUnits(deviations, unit);
+  const meanSquare = (dot(y, y) / y.length) * unit * unit;
   return { residuals: { ...curves, y }, unit, meanSquare };
 }
 

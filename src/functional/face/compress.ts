@@ -1,16 +1,18 @@
 // The one pass over the data. Each curve leaves behind Bᵀy and the list of its gaps.
+
 import type { Block } from "../../../bindings/block.js";
 import { addToRows, clear, selectColumns } from "../../../bindings/entries.js";
 import { projectCurves } from "../../../bindings/spline.js";
 import { centreCurves, sumGaps } from "../../../bindings/spline-gaps.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { extent, range, sum } from "../../data/arrays.js";
+import { sum } from "../../data/arrays.js";
 import { invalidInput } from "../../data/errors.js";
 import { type Matrix, notFinite } from "../../data/matrix.js";
 import type { Id } from "../../data/subjects.js";
 import { counted, show } from "../../data/text.js";
 import { designAt, type SplineBasis } from "../../smoothing/spline/basis.js";
 import { unitOf } from "../../smoothing/spline/pooled.js";
+import { largestMagnitude } from "../../smoothing/units.js";
 import type { Rows } from "./source.js";
 
 /** Curves less their mean, in multiples of `unit`, with 0 in their gaps. */
@@ -43,8 +45,8 @@ export class Compressor {
    * Sums are of (y − origin)/unit, so that no digit is spent on an offset. A column's origin is its
    * first value, and NaN until then; the unit is 0 until a value is not.
    */
-  private readonly origin: Float64Array;
-  private unseen: number[];
+  private origin: Float64Array;
+  private hasOrigin = false;
   private sums: Float64Array;
   private squares = 0;
 
@@ -59,7 +61,6 @@ export class Compressor {
     this.counts = new Float64Array(grid.length);
     this.sums = new Float64Array(grid.length);
     this.origin = new Float64Array(grid.length).fill(Number.NaN);
-    this.unseen = range(grid.length);
   }
 
   add(batch: Rows): void {
@@ -72,42 +73,49 @@ export class Compressor {
     }
     for (let i = 0; i < batch.rows; i++) this.ids.push(batch.ids?.[i] ?? this.ids.length);
     for (let j = 0; j < points; j++) this.counts[j] += batch.rows;
-    // The projection takes four curves at a time.
+    // The kernels take four curves at a time.
     const step = 4 * Math.ceil(CHUNK_VALUES / points / 4);
+    const projections = new Float64Array(batch.rows * this.basis.size);
     withWorkspace((workspace) => {
       const design = designAt(workspace, this.basis, this.grid);
-      const sums = workspace.vectorFrom(this.sums);
+      const [origin, sums] = [workspace.vectorFrom(this.origin), workspace.vectorFrom(this.sums)];
       for (let start = 0; start < batch.rows; start += step) {
         withWorkspace((scope) => {
-          const y = this.centreChunk(
-            scope,
-            batch.slice(start, Math.min(start + step, batch.rows)),
-            sums,
-          );
-          this.projections.push(projectCurves(scope, design, y).toArray());
+          const chunk = batch.slice(start, Math.min(start + step, batch.rows));
+          const y = this.centreChunk(scope, chunk, origin, sums);
+          projections.set(projectCurves(scope, design, y).view(), start * design.size);
         });
       }
-      this.sums = sums.toArray();
+      [this.origin, this.sums] = [origin.toArray(), sums.toArray()];
     });
+    this.projections.push(projections);
   }
 
   /** The mean at each grid point; NaN where no curve has a value. */
   columnMeans(): Float64Array {
-    const { origin, unit } = this;
-    return this.counts.map((count, j) => origin[j] + (unit * this.sums[j]) / count);
+    const { origin, unit, sums, counts } = this;
+    const means = new Float64Array(counts.length);
+    for (let j = 0; j < means.length; j++) means[j] = origin[j] + (unit * sums[j]) / counts[j];
+    return means;
   }
 
   /** Whether the curves differ from their column means by more than rounding. */
   varies(): boolean {
-    const between = sum(this.counts.map((count, j) => (count > 0 ? this.sums[j] ** 2 / count : 0)));
-    return this.squares - between > 1e-13 * this.squares;
+    const { sums, counts, squares } = this;
+    let between = 0;
+    for (let j = 0; j < sums.length; j++) if (counts[j] > 0) between += sums[j] ** 2 / counts[j];
+    return squares - between > 1e-13 * squares;
   }
 
   /** The sums as they would be had `mean` been subtracted from every curve. */
   centre(workspace: Workspace, mean: Float64Array): CompressedCurves {
-    const { basis, grid, gaps, counts } = this;
-    const { origin, unit } = this;
-    const shift = mean.map((value, j) => (counts[j] > 0 ? (value - origin[j]) / unit : 0));
+    const { basis, grid, gaps, counts, origin, unit, sums } = this;
+    const shift = new Float64Array(grid.length);
+    let { squares } = this;
+    for (let j = 0; j < shift.length; j++) {
+      if (counts[j] > 0) shift[j] = (mean[j] - origin[j]) / unit;
+      squares += shift[j] * (counts[j] * shift[j] - 2 * sums[j]);
+    }
     const perCurve = basis.size * (gaps.some((list) => list.length > 0) ? basis.degree + 7 : 2);
     requireMemory(
       gaps.length * perCurve,
@@ -116,42 +124,39 @@ export class Compressor {
     );
 
     const projections = workspace.matrix(gaps.length, basis.size);
-    const target = projections.view();
-    for (
-      let k = 0, filled = 0;
-      k < this.projections.length;
-      filled += this.projections[k++].length
-    ) {
-      target.set(this.projections[k], filled);
+    let filled = 0;
+    for (const batch of this.projections) {
+      projections.view().set(batch, filled);
+      filled += batch.length;
     }
     // Bᵀ(y − shift) over the observed points: take away all of Bᵀshift, then give back the gaps' part.
     const design = designAt(workspace, basis, grid);
     const shifted = workspace.vectorFrom(shift);
     addToRows(projections, projectCurves(workspace, design, shifted), -1);
-    const incomplete = gaps.flatMap((list, row) => {
-      if (list.length === grid.length) clear(projections.row(row));
-      if (list.length === 0 || list.length === grid.length) return [];
-      return [{ row, gapGram: sumGaps(workspace, design, list, shifted, projections.row(row)) }];
-    });
-    return {
-      projections,
-      squares: shift.reduce(
-        (total, d, j) => total + d * (counts[j] * d - 2 * this.sums[j]),
-        this.squares,
-      ),
-      unit,
-      observations: sum(counts),
-      count: gaps.filter((list) => list.length < grid.length).length,
-      incomplete,
-    };
+    const incomplete: { row: number; gapGram: Block }[] = [];
+    let count = gaps.length;
+    for (let row = 0; row < gaps.length; row++) {
+      if (gaps[row].length === 0) continue;
+      const z = projections.row(row);
+      if (gaps[row].length < grid.length) {
+        incomplete.push({ row, gapGram: sumGaps(workspace, design, gaps[row], shifted, z) });
+      } else {
+        clear(z);
+        count--;
+      }
+    }
+    return { projections, squares, unit, observations: sum(counts), count, incomplete };
   }
 
-  private centreChunk(workspace: Workspace, chunk: Matrix, sums: Block): Block {
+  private centreChunk(workspace: Workspace, chunk: Matrix, origin: Block, sums: Block): Block {
     const given = workspace.matrixFrom(chunk);
     const y = this.order ? selectColumns(workspace, given, this.order) : given;
-    this.settleReference(y.view());
-    const [origin, unit] = [this.origin, this.unit || 1];
-    const { squares, gaps } = centreCurves(y, workspace.vectorFrom(origin), 1 / unit, sums);
+    this.hasOrigin ||= fillFromFirstValues(origin.view(), y.view());
+    for (let i = 0; i < y.rows && this.unit === 0; i++) {
+      const largest = largestMagnitude(y.row(i).view());
+      if (largest > 0) this.unit = unitOf(largest);
+    }
+    const { squares, gaps } = centreCurves(y, origin, 1 / (this.unit || 1), sums);
     if (!Number.isFinite(squares)) throw this.overflowIn(chunk);
     this.squares += squares;
     for (const list of gaps) {
@@ -159,20 +164,6 @@ export class Compressor {
       for (let k = 0; k < list.length; k++) this.counts[list[k]]--;
     }
     return y;
-  }
-
-  private settleReference(values: Float64Array): void {
-    const { origin } = this;
-    this.unseen = this.unseen.filter((j) => {
-      for (let k = j; k < values.length && Number.isNaN(origin[j]); k += origin.length)
-        origin[j] = values[k];
-      return Number.isNaN(origin[j]);
-    });
-    for (let start = 0; start < values.length && this.unit === 0; start += origin.length) {
-      const [least, most] = extent(values.subarray(start, start + origin.length));
-      const largest = Math.max(-least, most);
-      if (largest > 0) this.unit = unitOf(largest);
-    }
   }
 
   private overflowIn({ cols, data }: Matrix): Error {
@@ -187,4 +178,13 @@ export class Compressor {
       `The curves from row ${row} on dwarf the first ones, and their squares overflow.`,
     );
   }
+}
+
+/** Replaces each NaN in `origin` by its column's first value. Returns whether none is left. */
+function fillFromFirstValues(origin: Float64Array, rows: Float64Array): boolean {
+  for (let j = 0; j < origin.length; j++) {
+    for (let k = j; k < rows.length && Number.isNaN(origin[j]); k += origin.length)
+      origin[j] = rows[k];
+  }
+  return !origin.includes(Number.NaN);
 }

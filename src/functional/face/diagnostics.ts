@@ -64,16 +64,20 @@ export function requireCurves({ grid, counts }: Coverage, gaps: GapCounts, varie
   }
 }
 
+/** The times that no curve has, as text. */
+export function unseenTimes(grid: Float64Array, counts: Float64Array): string[] {
+  const times: string[] = [];
+  for (let j = 0; j < grid.length; j++) if (counts[j] === 0) times.push(formatNumber(grid[j], 6));
+  return times;
+}
+
 export function gapWarnings(
   { grid, counts }: Coverage,
   { curves, empty, single, greatest }: GapCounts,
 ): Warning[] {
   const used = sum(counts);
   const missing = curves * grid.length - used;
-  const unseen = Array.from(
-    grid.filter((_, j) => counts[j] === 0),
-    (time) => formatNumber(time, 6),
-  );
+  const unseen = unseenTimes(grid, counts);
   const notes: [boolean, string, string][] = [
     [
       missing > 0,

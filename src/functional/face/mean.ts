@@ -1,11 +1,13 @@
 // The smooth mean of curves on a grid. It has a basis of its own, since a mean can have sharp
 // features that the variation about it lacks.
-import { extent, sum, tabulate } from "../../data/arrays.js";
+
+import { extent } from "../../data/arrays.js";
 import type { Tuned } from "../../data/fit.js";
 import { type SplineBasis, splineBasis } from "../../smoothing/spline/basis.js";
 import { splineValues } from "../../smoothing/spline/curve.js";
 import { quantileKnots } from "../../smoothing/spline/knots.js";
 import { fitCurve, searchInUnits, unitOf } from "../../smoothing/spline/pooled.js";
+import { fromUnits, inUnits, largestMagnitude } from "../../smoothing/units.js";
 
 const FIRST_INTERVALS = 48;
 const GROWTH = 4;
@@ -26,13 +28,12 @@ export function smoothMean(
   means: Float64Array,
   weights: Float64Array,
 ): { mean: Float64Array; lambda: Tuned } {
-  const seen = (values: Float64Array): Float64Array => whereSeen(values, weights);
-  const t = seen(grid);
+  const [t, values, w] = [grid, means, weights].map((column) => whereSeen(column, weights));
   // In these units the squares below cannot overflow or underflow.
-  const unit = unitOf(Math.max(...extent(seen(means)).map(Math.abs)));
-  const [y, w] = [seen(means).map((value) => value / unit), seen(weights)];
+  const unit = unitOf(largestMagnitude(values));
+  const y = inUnits(values, unit);
   const points = { ids: [0], offsets: Int32Array.of(0, t.length), t, y, weights: w, missing: 0 };
-  const steps = tabulate(t.length - 1, (j) => (y[j + 1] - y[j]) ** 2 / (1 / w[j] + 1 / w[j + 1]));
+  const noise = neighbourVariance(y, w);
   const most = Math.min(t.length - 1, periodic ? MOST_PERIODIC_INTERVALS : Infinity);
 
   for (let intervals = FIRST_INTERVALS; ; intervals *= GROWTH) {
@@ -41,13 +42,19 @@ export function smoothMean(
     const basis = splineBasis({ domain, periodic, knots });
     const fit = fitCurve(basis, points, { lambda: "gcv", penalty: penaltyFor(basis) });
     const misfit = fit.residualSquares / (t.length - fit.degreesOfFreedom);
-    const isShort =
-      fit.degreesOfFreedom > basis.size / 2 || misfit > (MISFIT_RATIO * sum(steps)) / steps.length;
+    const isShort = fit.degreesOfFreedom > basis.size / 2 || misfit > MISFIT_RATIO * noise;
     if (intervals >= most || !isShort) {
-      const mean = splineValues(basis, fit.coefficients, grid).map((value) => value * unit);
+      const mean = splineValues(basis, fromUnits(fit.coefficients, unit), grid);
       return { mean, lambda: searchInUnits(fit.lambda, unit) };
     }
   }
+}
+
+/** The variance of a value of weight 1, from the differences between neighbours. */
+function neighbourVariance(y: Float64Array, w: Float64Array): number {
+  let total = 0;
+  for (let j = 1; j < y.length; j++) total += (y[j] - y[j - 1]) ** 2 / (1 / w[j - 1] + 1 / w[j]);
+  return total / (y.length - 1);
 }
 
 /** On a grid as uneven as a logarithmic one, differences measure roughness on the grid's own scale. */

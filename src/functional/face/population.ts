@@ -40,11 +40,11 @@ export function settle(
   options: FaceOptions,
 ): Setting {
   const { unitWeights, weighsMeans } = conventionsOf(options);
-  const weights = unitWeights ? grid.map(() => 1) : quadratureFor(basis, grid);
+  const weights = unitWeights ? new Float64Array(grid.length).fill(1) : quadratureFor(basis, grid);
   const smoothed =
     options.center === false
       ? undefined
-      : smoothMean(basis, grid, means, weighsMeans ? counts : counts.map(Math.sign));
+      : smoothMean(basis, grid, means, weighsMeans ? counts : presence(counts));
   return {
     basis,
     grid,
@@ -53,6 +53,13 @@ export function settle(
     smoother: gridSmoother(workspace, basis, { grid, weights }, options),
     tuning: smoothed ? { meanLambda: smoothed.lambda } : {},
   };
+}
+
+/** 1 where a count is positive, and otherwise 0. */
+function presence(counts: Float64Array): Float64Array {
+  const flags = new Float64Array(counts.length);
+  for (let j = 0; j < counts.length; j++) flags[j] = Math.sign(counts[j]);
+  return flags;
 }
 
 export interface Population {

@@ -16,7 +16,6 @@ import { type Matrix, type MatrixInput, readMatrix, rowRange } from "../../data/
 import type { Id } from "../../data/subjects.js";
 import { counted, formatPercent, show } from "../../data/text.js";
 import type { TimesInput } from "../../data/times.js";
-import { distinct } from "../../smoothing/spline/knots.js";
 import { distinctTimes } from "../design.js";
 
 /** Some curves, one a row, with or without their ids. */
@@ -53,8 +52,8 @@ export function readGridSource(input: CurvesInput | BatchedCurves): GridSource {
   if (batches !== undefined) return { t: times, batches: readBatches(batches), warnings: [] };
   if (!isDenseInput(input)) return placeOnGrid(readCurves(input as CurvesInput));
   const rows = readBatch(input as DenseCurves, "y");
-  const repeats = distinct(readColumnTimes(times, rows.cols).toSorted()).length < rows.cols;
-  return repeats
+  const columns = readColumnTimes(times, rows.cols);
+  return !ascends(columns) && !ascends(columns.toSorted())
     ? placeOnGrid(readCurves(input as DenseCurves))
     : { t: times, batches: [rows], warnings: [] };
 }
@@ -141,10 +140,15 @@ export function readGrid(
   if (cols < 3)
     throw insufficientData(`Curves need 3 distinct times or more, and these have ${cols}.`);
   const times = readColumnTimes(t, cols);
-  if (distinct(times).length === cols) return { grid: times.slice() };
+  if (ascends(times)) return { grid: times.slice() };
   const grid = times.toSorted();
   const repeated = grid.find((time, j) => time === grid[j - 1]);
   if (repeated !== undefined)
     throw invalidInput(`t holds ${repeated} twice. Average those columns.`);
   return { grid, order: range(cols).sort((a, b) => times[a] - times[b]) };
+}
+
+function ascends(times: Float64Array): boolean {
+  for (let j = 1; j < times.length; j++) if (!(times[j] > times[j - 1])) return false;
+  return true;
 }

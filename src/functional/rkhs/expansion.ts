@@ -1,9 +1,10 @@
 // The estimate as its eigenfunctions, which are combinations of the kernel and so need no grid.
+
 import { orientRows, scaleColumns, selectColumns, transposed } from "../../../bindings/entries.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
 import { unpackSymmetric } from "../../../bindings/rkhs.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { extent, linearGrid, range } from "../../data/arrays.js";
+import { linearGrid, range } from "../../data/arrays.js";
 import type { Matrix } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import { gaussLegendre } from "../../numeric/gauss-legendre.js";
@@ -11,6 +12,7 @@ import { multiply } from "../../numeric/linear.js";
 import { interpolateColumns } from "../../numeric/quadrature.js";
 import { denseToBand } from "../../smoothing/spline/bands.js";
 import { surfaceEigen } from "../../smoothing/spline/surface.js";
+import { largestMagnitude } from "../../smoothing/units.js";
 import { decomposeFactor, type Eigenpairs, positiveRank } from "../components.js";
 import type { Features } from "./features.js";
 import {
@@ -58,7 +60,7 @@ export function expand(
       unpackSymmetric(scope, scope.vectorFrom(theta)).toMatrix(),
       denseToBand(symmetricProduct(scope, weighted, weighted.T).toMatrix()),
     );
-    const floor = NEGLIGIBLE * Math.max(...extent(pairs.values).map(Math.abs));
+    const floor = NEGLIGIBLE * largestMagnitude(pairs.values);
     const kept = range(pairs.values.length).filter((k) => Math.abs(pairs.values[k]) > floor);
     const mixing = selectColumns(scope, scope.matrixFrom(pairs.coefficients), kept);
     const signs = scope.vector(kept.length);

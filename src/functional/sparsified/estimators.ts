@@ -1,4 +1,5 @@
 // The mean and the eigenpairs of the covariance, from masked entries or from spline coefficients.
+
 import type { Block } from "../../../bindings/block.js";
 import { symmetricEigen } from "../../../bindings/eigen.js";
 import {
@@ -21,14 +22,16 @@ import { dot, extent, sum } from "../../data/arrays.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import { type Matrix, readFiniteVector } from "../../data/matrix.js";
-import { formatNumber, listed } from "../../data/text.js";
+import { listed } from "../../data/text.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import type { Moments } from "../../matrix/moments.js";
 import { lanczos, type SymmetricOperator } from "../../numeric/lanczos.js";
 import { trapezoidWeights } from "../../numeric/quadrature.js";
 import { designAt } from "../../smoothing/spline/basis.js";
 import { unitOf } from "../../smoothing/spline/pooled.js";
+import { largestMagnitude } from "../../smoothing/units.js";
 import { decomposeFactor, decomposeSurface, type Eigenpairs, positiveRank } from "../components.js";
+import { unseenTimes } from "../face/diagnostics.js";
 import type { MaskedCurves } from "./mask-sums.js";
 import type { EstimationOptions } from "./options.js";
 import { spatialGain } from "./scaling.js";
@@ -57,7 +60,7 @@ function requireNodes(n: number): void {
 }
 
 function requireVariation(deviation: number, mean: Float64Array): void {
-  if (deviation <= 1e-13 * Math.max(...extent(mean).map(Math.abs)))
+  if (deviation <= 1e-13 * largestMagnitude(mean))
     throw insufficientData(
       "The curves agree at every time, so there is no variation to decompose.",
     );
@@ -209,10 +212,7 @@ function leadingComponents(
 }
 
 function unseenWarnings(grid: Float64Array, counts: Float64Array): Warning[] {
-  const unseen = Array.from(
-    grid.filter((_, j) => counts[j] === 0),
-    (time) => formatNumber(time, 6),
-  );
+  const unseen = unseenTimes(grid, counts);
   if (unseen.length === 0) return [];
   const message = `No node kept a value at ${listed(unseen)}, so the estimates there are 0. Raise size.`;
   return [{ code: "EMPTY_TIMES", message }];

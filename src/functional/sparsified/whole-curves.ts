@@ -1,10 +1,12 @@
 // For when the whole curves are at hand: their matrix, and the size of message that suits them.
-import { extent, range, tabulate } from "../../data/arrays.js";
+
+import { range, tabulate } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
 import { interpolate } from "../../numeric/quadrature.js";
 import { distinct } from "../../smoothing/spline/knots.js";
+import { largestMagnitude } from "../../smoothing/units.js";
 import { placeOnGrid } from "../face/source.js";
 import type { EncodingOptions } from "./options.js";
 import { fitSplines, knotRule, Sparsifier } from "./sparsifier.js";
@@ -59,7 +61,7 @@ export function sizeByAic(
   if (sizes.length === 0)
     throw invalidOption(`size "aic" needs maxSize and the times to exceed ${degree + 1}.`);
   // Below this, an error is rounding, and the smaller size wins.
-  const floor = (1e-13 * Math.max(...extent(y.data).map(Math.abs))) ** 2;
+  const floor = (1e-13 * largestMagnitude(y.data)) ** 2;
   const errors = sizes.map(
     (size) => fitSplines(new Sparsifier(grid, { ...options, size }), y).errors,
   );

@@ -49,7 +49,9 @@ export function differenceBand(size: number, order: number, periodic: boolean): 
 
 /** A symmetric matrix as a band of full width. */
 export function denseToBand({ rows, data }: Matrix): Matrix {
-  return buildMatrix(rows, rows, (i, k) =>
-    i + k + 1 < rows ? 0 : data[(i - 1) * rows + i + k + 1],
-  );
+  const band = new Float64Array(rows * rows);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j <= i; j++) band[(i + 1) * (rows - 1) + j] = data[i * rows + j];
+  }
+  return { rows, cols: rows, data: band };
 }

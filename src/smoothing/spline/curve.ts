@@ -1,4 +1,5 @@
 // The penalised-spline smoother in one dimension.
+
 import { innerProduct, multiplyEntries } from "../../../bindings/entries.js";
 import { evaluateSplines, projectCurves } from "../../../bindings/spline.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
@@ -6,6 +7,7 @@ import { extent } from "../../data/arrays.js";
 import { invalidOption } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
 import type { OptionTable } from "../../data/options.js";
+import { inUnits } from "../units.js";
 import { designAt, gramBand, SplineBasis } from "./basis.js";
 import type { NormalEquations, Penalty } from "./equations.js";
 
@@ -47,9 +49,16 @@ export function curveEquations(basis: SplineBasis, data: Observations): NormalEq
       gram: gramBand(basis, design, weights),
       moments: projectCurves(workspace, design, weighted).toArray(),
       squares: innerProduct(weighted, y),
-      count: data.weights?.reduce((count, weight) => count + Math.sign(weight), 0) ?? y.size,
+      count: countWeighted(data),
     };
   });
+}
+
+/** The observations of positive weight. */
+export function countWeighted({ t, weights }: Observations): number {
+  let count = t.length;
+  for (let j = 0; weights && j < weights.length; j++) if (weights[j] === 0) count--;
+  return count;
 }
 
 export function curvePenalty(basis: SplineBasis, options: PenaltyOptions = {}): Penalty {
@@ -73,7 +82,7 @@ export function curvePenalty(basis: SplineBasis, options: PenaltyOptions = {}): 
 /** `basis.gram` with the domain taken as [0, 1], so that λ does not depend on the unit of time. */
 export function unitGram(basis: SplineBasis, derivative: number): Matrix {
   const [start, end] = basis.domain;
-  const knots = basis.knots.map((knot) => (knot - start) / (end - start));
+  const knots = inUnits(basis.knots, end - start, start);
   return new SplineBasis(knots, basis.degree, basis.periodic).gram(derivative);
 }
 

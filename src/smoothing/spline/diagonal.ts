@@ -1,5 +1,6 @@
 // Simultaneous diagonalisation of a normal matrix G and a penalty P (Demmler and Reinsch, 1975).
 // Afterwards each λ costs O(size) to score, and O(size²) to solve.
+
 import { symmetricEigen } from "../../../bindings/eigen.js";
 import { addScaled, scale, transposed } from "../../../bindings/entries.js";
 import {
@@ -9,10 +10,10 @@ import {
   solveLowerTransposed,
 } from "../../../bindings/factor.js";
 import { mirrorLower } from "../../../bindings/products.js";
+import { expandBand } from "../../../bindings/spline.js";
 import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
 import { tabulate } from "../../data/arrays.js";
 import type { Matrix } from "../../data/matrix.js";
-import { bandToDense } from "../../numeric/banded.js";
 import type { Penalty } from "./equations.js";
 
 /** TᵀGT = diag(data) and TᵀPT = diag(roughness), from the roughest direction to the smoothest. */
@@ -33,8 +34,6 @@ export interface FitSummary {
   readonly explained: number;
   /** yᵀWy less the minimum of the penalised objective. */
   readonly explainedNet: number;
-  /** log det(G + λP), up to a constant. */
-  readonly logDeterminant: number;
 }
 
 /** Below this, a share of the data's or the penalty's weight is rounding. */
@@ -59,8 +58,8 @@ export function diagonalise(gram: Matrix, { band, nullity }: Penalty): Diagonali
   requireMemory(8 * size * size, `A spline fit with ${size} coefficients`, "Lower knots.");
   const balance = balancingLambda(gram, band);
   return withWorkspace((workspace) => {
-    const penalty = scale(workspace.matrixFrom(bandToDense(band)), balance);
-    const factor = addScaled(workspace.matrixFrom(bandToDense(gram)), penalty);
+    const penalty = scale(expandBand(workspace, band), balance);
+    const factor = addScaled(expandBand(workspace, gram), penalty);
     const diagonal = factor.diagonal().toArray();
     if (factorCholesky(factor) >= 0) return undefined;
     const pivots = factor.diagonal().toArray();
@@ -82,7 +81,10 @@ export function diagonalise(gram: Matrix, { band, nullity }: Penalty): Diagonali
 
 /** The factors that turn TᵀXᵀWy into T⁻¹θ: 1/(data + λ·roughness), or 0 where there are no data. */
 export function gains({ data, roughness }: Diagonalised, lambda: number): Float64Array {
-  return data.map((share, k) => (share > 0 ? 1 / (share + lambda * roughness[k]) : 0));
+  const factors = new Float64Array(data.length);
+  for (let k = 0; k < data.length; k++)
+    if (data[k] > 0) factors[k] = 1 / (data[k] + lambda * roughness[k]);
+  return factors;
 }
 
 /** `energy` holds the squares of TᵀXᵀWy, or their sums over many responses on one design. */
@@ -91,16 +93,22 @@ export function summarise(
   energy: Float64Array,
   lambda: number,
 ): FitSummary {
-  let [degreesOfFreedom, explained, explainedNet, logDeterminant] = [0, 0, 0, 0];
+  let [degreesOfFreedom, explained, explainedNet] = [0, 0, 0];
   for (let k = 0; k < data.length; k++) {
-    const total = data[k] + lambda * roughness[k];
-    logDeterminant += Math.log(total);
     if (data[k] === 0) continue;
-    degreesOfFreedom += data[k] / total;
-    explainedNet += energy[k] / total;
-    explained += (energy[k] / total) * (2 - data[k] / total);
+    const gain = 1 / (data[k] + lambda * roughness[k]);
+    degreesOfFreedom += data[k] * gain;
+    explainedNet += energy[k] * gain;
+    explained += energy[k] * gain * (2 - data[k] * gain);
   }
-  return { degreesOfFreedom, explained, explainedNet, logDeterminant };
+  return { degreesOfFreedom, explained, explainedNet };
+}
+
+/** log det(G + λP), up to a constant. */
+export function logDeterminant({ data, roughness }: Diagonalised, lambda: number): number {
+  let total = 0;
+  for (let k = 0; k < data.length; k++) total += Math.log(data[k] + lambda * roughness[k]);
+  return total;
 }
 
 /** From a λ that hardly shrinks what the data determine, to one that leaves the free functions. */

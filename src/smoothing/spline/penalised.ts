@@ -113,10 +113,11 @@ function criterion(
   // −2 × the restricted log-likelihood, with the variance profiled out (Wood, 2011).
   const { squares, count, moments } = equations;
   return (lambda) => {
-    const { explainedNet, logDeterminant } = solver.summary(lambda);
+    const { explainedNet } = solver.summary(lambda);
     const share = squares > 0 ? Math.max(1 - explainedNet / squares, ROUNDING) : 1;
     const rank = moments.length - penalty.nullity;
-    return (count - penalty.nullity) * Math.log(share) + logDeterminant - rank * Math.log(lambda);
+    const complexity = solver.logDeterminant(lambda) - rank * Math.log(lambda);
+    return (count - penalty.nullity) * Math.log(share) + complexity;
   };
 }
 

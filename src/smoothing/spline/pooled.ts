@@ -7,6 +7,7 @@ import type { Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { type FoldOptions, foldsOfSubjects } from "../../numeric/folds.js";
 import { withScaledScores } from "../../numeric/search.js";
+import { fromUnits, inUnits } from "../units.js";
 import type { SplineBasis } from "./basis.js";
 import { curveEquations, curvePenalty, type PenaltyOptions } from "./curve.js";
 import { fitPenalised, type Lambda, type PenalisedFit } from "./penalised.js";
@@ -32,7 +33,7 @@ export function fitCurve(
   const [least, most] = extent(curves.y);
   const origin = least / 2 + most / 2;
   const unit = unitOf(most - origin);
-  const y = curves.y.map((value) => (value - origin) / unit);
+  const y = inUnits(curves.y, unit, origin);
   const parts = splitForRule({ ...curves, y }, settings).map((part) => curveEquations(basis, part));
   const fit = fitPenalised(parts, curvePenalty(basis, settings), settings.lambda, subject);
   return {
@@ -40,7 +41,7 @@ export function fitCurve(
     lambda: searchInUnits(fit.lambda, unit),
     residualSquares: fit.residualSquares * unit * unit,
     gcv: fit.gcv * unit * unit,
-    coefficients: fit.coefficients.map((c) => origin + unit * c),
+    coefficients: fromUnits(fit.coefficients, unit, origin),
   };
 }
 

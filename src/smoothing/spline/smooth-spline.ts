@@ -15,6 +15,7 @@ import { boundaryWarnings } from "../../numeric/search.js";
 import { widenBand } from "./bands.js";
 import { basisFor, checkDerivative, checkedDesign, type SplineBasis } from "./basis.js";
 import {
+  countWeighted,
   curveEquations,
   curvePenalty,
   type PenaltyOptions,
@@ -73,8 +74,7 @@ export function smoothSpline(
   const fit = fitCurve(basis, points, { ...options, lambda: options.lambda ?? "gcv" }, "the curve");
 
   const { coefficients, degreesOfFreedom, lambda } = fit;
-  const count = points.weights?.filter((weight) => weight > 0).length ?? points.y.length;
-  const spare = count - degreesOfFreedom;
+  const spare = countWeighted(points) - degreesOfFreedom;
   const noiseVariance = spare > 1e-6 ? fit.residualSquares / spare : 0;
   const missing = {
     code: "MISSING_VALUES",

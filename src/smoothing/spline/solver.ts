@@ -1,4 +1,5 @@
 // Solves (G + λP)θ = XᵀWy at many λ.
+import type { Block } from "../../../bindings/block.js";
 import { addScaled, columnDots } from "../../../bindings/entries.js";
 import {
   factorBandedCholesky,
@@ -7,7 +8,7 @@ import {
 } from "../../../bindings/factor.js";
 import { product } from "../../../bindings/products.js";
 import { bandQuadratic, invertBand } from "../../../bindings/spline.js";
-import { withWorkspace } from "../../../bindings/workspace.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import { widenBand } from "./bands.js";
 import {
@@ -16,6 +17,7 @@ import {
   type FitSummary,
   gains,
   lambdaRange,
+  logDeterminant,
   summarise,
 } from "./diagonal.js";
 import type { NormalEquations, Penalty } from "./equations.js";
@@ -26,6 +28,8 @@ export interface Solver {
   readonly range: readonly [number, number];
   coefficients(lambda: number): Float64Array;
   summary(lambda: number): FitSummary;
+  /** log det(G + λP), up to a constant. */
+  logDeterminant(lambda: number): number;
 }
 
 /** Past this size, factoring a narrow band at every λ beats diagonalising once. */
@@ -53,6 +57,7 @@ export function diagonalSolver(
   return {
     range: lambdaRange(system),
     summary: (lambda) => summarise(system, energy, lambda),
+    logDeterminant: (lambda) => logDeterminant(system, lambda),
     coefficients: (lambda) =>
       withWorkspace((scope) => {
         const shrunk = scope.vectorFrom(gains(system, lambda).map((gain, k) => gain * rotated[k]));
@@ -64,12 +69,15 @@ export function diagonalSolver(
 function bandedSolver(equations: NormalEquations, penalty: Penalty): Solver | undefined {
   const width = Math.max(equations.gram.cols, penalty.band.cols);
   const [gram, band] = [widenBand(equations.gram, width), widenBand(penalty.band, width)];
+  const factorAt = (scope: Workspace, lambda: number): Block => {
+    const factor = addScaled(scope.matrixFrom(gram), scope.matrixFrom(band), lambda);
+    if (factorBandedCholesky(factor) >= 0) factor.view().fill(Number.NaN);
+    return factor;
+  };
   const solve = (lambda: number): FitSummary & { coefficients: Float64Array } =>
     withWorkspace((scope) => {
-      const g = scope.matrixFrom(gram);
-      const factor = addScaled(scope.matrixFrom(gram), scope.matrixFrom(band), lambda);
+      const [g, factor] = [scope.matrixFrom(gram), factorAt(scope, lambda)];
       const theta = scope.matrix(gram.rows, 1).set(equations.moments);
-      if (factorBandedCholesky(factor) >= 0) factor.view().fill(Number.NaN);
       const [explainedNet] = columnDots(solveBandedLower(factor, theta));
       solveBandedLowerTransposed(factor, theta);
       // The trace of (G + λP)⁻¹G needs the inverse only within the band.
@@ -79,14 +87,6 @@ function bandedSolver(equations: NormalEquations, penalty: Penalty): Solver | un
         degreesOfFreedom: 2 * sum(traces) - traces[width - 1],
         explained: 2 * explainedNet - bandQuadratic(g, theta),
         explainedNet,
-        logDeterminant:
-          2 *
-          sum(
-            factor
-              .columnRange(width - 1, width)
-              .toArray()
-              .map(Math.log),
-          ),
       };
     });
   const balance = balancingLambda(gram, band);
@@ -94,5 +94,14 @@ function bandedSolver(equations: NormalEquations, penalty: Penalty): Solver | un
   if (!(solve(balance).degreesOfFreedom > penalty.nullity - 1e-6)) return undefined;
   // Past the upper end, G is lost in the rounding of λP.
   const range = [balance * 1e-5, balance * Math.min(gram.rows ** 4 * 10, 1e11)] as const;
-  return { range, summary: solve, coefficients: (lambda) => solve(lambda).coefficients };
+  return {
+    range,
+    summary: solve,
+    coefficients: (lambda) => solve(lambda).coefficients,
+    logDeterminant: (lambda) =>
+      withWorkspace((scope) => {
+        const pivots = factorAt(scope, lambda).columnRange(width - 1, width);
+        return 2 * sum(pivots.toArray().map(Math.log));
+      }),
+  };
 }

@@ -5,11 +5,16 @@ import { symmetricEigen } from "../../../bindings/eigen.js";
 import { transposed } from "../../../bindings/entries.js";
 import { factorCholesky, solveLowerTransposed } from "../../../bindings/factor.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
-import { bandForms, evaluateSplines, type PairGroups, pairSums } from "../../../bindings/spline.js";
+import {
+  bandForms,
+  evaluateSplines,
+  expandBand,
+  type PairGroups,
+  pairSums,
+} from "../../../bindings/spline.js";
 import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
 import { CovariaError, invalidOption } from "../../data/errors.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
-import { bandToDense } from "../../numeric/banded.js";
 import { denseToBand, forEachPlace } from "./bands.js";
 import { designAt, type SplineBasis } from "./basis.js";
 import {
@@ -188,7 +193,7 @@ export interface SplineEigensystem {
  */
 export function surfaceEigen(theta: Matrix, gram: Matrix): SplineEigensystem {
   return withWorkspace((scope) => {
-    const factor = scope.matrixFrom(bandToDense(gram));
+    const factor = expandBand(scope, gram);
     if (factorCholesky(factor) >= 0) {
       throw new CovariaError("SINGULAR", "The grid is too coarse for the splines. Lower knots.");
     }
