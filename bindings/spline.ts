@@ -66,6 +66,16 @@ export function evaluateSplines(workspace: Workspace, design: DesignBlocks, c: B
   return out;
 }
 
+/** For each column, the factor ±1 that `orientRows` would apply to it as a row. */
+export function columnSigns(a: Block): Float64Array {
+  assertShape(a.isContiguous, "columnSigns");
+  return withWorkspace((scope) => {
+    const [signs, peaks] = [scope.vector(a.cols), scope.vector(a.cols)];
+    kernels().columnSigns(a.rows, a.cols, a.address, signs.address, peaks.address);
+    return signs.toArray();
+  });
+}
+
 /** BᵀWB as a cyclic band: the places before column 0 hold the corner of a periodic basis. */
 export function cyclicGram(workspace: Workspace, design: DesignBlocks, weights?: Block): Block {
   assertShape(!weights || weights.size === design.values.rows, "cyclicGram");

@@ -3,3 +3,4 @@ export { splineDesign } from "./design";
 export { centreCurve, centreCurves, multiplyCyclicBand, sumGaps } from "./gaps";
 export { addGroupProducts, groupSumsLength } from "./groups";
 export { addSplineGram, evaluateSplines, projectCurves } from "./products";
+export { columnSigns } from "./signs";

@@ -32,6 +32,14 @@ export function distinctTimes({ t }: Pick<Curves, "t">): Float64Array {
   return withWorkspace((scope) => indexTimes(scope, scope.vectorFrom(t)).times.toArray());
 }
 
+/** The distinct times, ascending, and the position among them of each of the given ones. */
+export function rankTimes(t: Float64Array): { times: Float64Array; slots: Int32Array } {
+  return withWorkspace((scope) => {
+    const { times, slots } = indexTimes(scope, scope.vectorFrom(t));
+    return { times: times.toArray(), slots: slots.view().slice() };
+  });
+}
+
 /** The longest time for which any subject is followed. */
 export function followUpTime({ offsets, t }: Design): number {
   let longest = 0;
@@ -40,16 +48,6 @@ export function followUpTime({ offsets, t }: Design): number {
       longest = Math.max(longest, t[offsets[i] - 1] - t[offsets[i - 1]]);
   }
   return longest;
-}
-
-/** The same as a share of the whole range. */
-export function longestFollowUp(design: Design): number {
-  const [first, last] = extent(design.t);
-  return followUpTime(design) / (last - first);
-}
-
-export function looksLikeSnippets(design: Design): boolean {
-  return longestFollowUp(design) < SNIPPET_SHARE;
 }
 
 /** Warns of the parts of the covariance that no data inform. */

@@ -1,11 +1,13 @@
 // Simultaneous bands by simulation. They are exact for Gaussian score errors, and far narrower than
 // the χ² bound when there are many components.
+
 import { largestEntry, rowDots, scaleRows } from "../../bindings/entries.js";
 import { factorCholesky } from "../../bindings/factor.js";
 import { product } from "../../bindings/products.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import { tabulate } from "../data/arrays.js";
 import { type Matrix, rowRange } from "../data/matrix.js";
+import { quantile } from "../numeric/bootstrap.js";
 import { Random } from "../numeric/random.js";
 
 const DRAWS = 2500;
@@ -45,7 +47,7 @@ export function simulatedMultipliers(
             for (let k = 0; k < paths.rows; k++) peaks[start + k] = largestEntry(paths.row(k));
           });
         }
-        return peaks.sort()[Math.ceil(level * DRAWS) - 1];
+        return quantile(peaks, level);
       });
     return tabulate(covariances.rows, (i) => {
       const omega = rowRange(covariances, i, i + 1).data;

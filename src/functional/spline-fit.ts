@@ -1,7 +1,7 @@
 // Principal components that are splines, and so have values between the points of their grid.
-import { orientRows, scaleColumns, transposed } from "../../bindings/entries.js";
+import { scaleColumns } from "../../bindings/entries.js";
 import { product } from "../../bindings/products.js";
-import { evaluateSplines } from "../../bindings/spline.js";
+import { columnSigns, evaluateSplines } from "../../bindings/spline.js";
 import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
 import type { Matrix } from "../data/matrix.js";
 import type { Saved } from "../data/saved.js";
@@ -64,9 +64,7 @@ export function componentsOnGrid(
   return withWorkspace((workspace) => {
     const columns = workspace.matrixFrom(coefficients);
     const functions = evaluateSplines(workspace, designAt(workspace, basis, grid), columns);
-    const signs = workspace.vector(values.length);
-    orientRows(transposed(workspace, functions), signs);
-    const flips = signs.toArray();
+    const flips = columnSigns(functions);
     return {
       allComponents: {
         eigenvalues: values,

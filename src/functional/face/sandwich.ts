@@ -18,8 +18,8 @@ import { given, type Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import { multiply } from "../../numeric/linear.js";
 import { searchGrid } from "../../numeric/search.js";
-import { denseToBand } from "../../smoothing/spline/bands.js";
-import { designAt, gramBand, type SplineBasis } from "../../smoothing/spline/basis.js";
+import { denseToBand, unwrapBand } from "../../smoothing/spline/bands.js";
+import { designAt, type SplineBasis } from "../../smoothing/spline/basis.js";
 import { curvePenalty, type PenaltyOptions } from "../../smoothing/spline/curve.js";
 import {
   type Diagonalised,
@@ -54,7 +54,9 @@ export function gridSmoother(
   options: PenaltyOptions,
 ): GridSmoother {
   const design = designAt(workspace, basis, grid);
-  const system = diagonalise(gramBand(basis, design), curvePenalty(basis, options));
+  const gram = cyclicGram(workspace, design);
+  const band = basis.periodic ? unwrapBand(gram.toMatrix()) : gram.toMatrix();
+  const system = diagonalise(band, curvePenalty(basis, options));
   if (!system)
     throw insufficientData(
       `${grid.length} times are too few for this penalty. Lower penaltyOrder.`,
@@ -77,7 +79,7 @@ export function gridSmoother(
     roughness: support.map((share, k) => system.roughness[skipped + k] / share),
     points: grid.length,
     length: sum(weights),
-    gram: cyclicGram(workspace, design),
+    gram,
     metric: denseToBand(symmetricProduct(workspace, transform.T, weighted).toMatrix()),
   };
 }

@@ -1,7 +1,9 @@
 // The recurrent-event Cox model (Andersen and Gill, 1982): intensity λ₀(t)·exp(βᵀx).
+
 import type { Block } from "../../../bindings/block.js";
 import { type CoxTerms, coxTerms, type RiskSets } from "../../../bindings/cox.js";
 import {
+  addToRows,
   centreColumns,
   columnDots,
   copy,
@@ -9,24 +11,26 @@ import {
   rowDots,
   scaleColumns,
   scaleRows,
+  sumDeviations,
 } from "../../../bindings/entries.js";
 import { factorCholesky, solveCholesky } from "../../../bindings/factor.js";
 import { addProduct, product } from "../../../bindings/products.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { countLeading, extent, sum, tabulate } from "../../data/arrays.js";
+import { countLeading, extent, gather, sum, tabulate } from "../../data/arrays.js";
 import { insufficientData } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
 import { show } from "../../data/text.js";
-import { distinct } from "../../smoothing/spline/knots.js";
+import { fromUnits } from "../../smoothing/units.js";
+import { rankTimes } from "../design.js";
 
 /** Intervals (start, stop] at risk, each with constant covariates. */
 export interface Spells {
-  readonly start: readonly number[];
-  readonly stop: readonly number[];
+  readonly start: Float64Array;
+  readonly stop: Float64Array;
   /** 1 for a spell that ends in an event, and otherwise 0. */
-  readonly events: readonly number[];
+  readonly events: Float64Array;
   /** Numbered from 0, ascending. */
-  readonly subject: readonly number[];
+  readonly subject: Int32Array;
   readonly covariates: Matrix;
   readonly names: readonly string[];
 }
@@ -63,12 +67,6 @@ const TOLERANCE = 1e-10;
 const WIDEST_LOG_RISKS = 60;
 
 export function coxDesign(spells: Spells): CoxDesign {
-  const times = distinct(Float64Array.from(spells.stop.filter((_, i) => spells.events[i])).sort());
-  const passed = (time: number): number => countLeading(times, (event) => event <= time);
-  const end = new Int32Array(spells.stop.map(passed));
-  const first = end.map((_, i) =>
-    spells.start[i] === spells.stop[i - 1] ? end[i - 1] : passed(spells.start[i]),
-  );
   return withWorkspace((scope) => {
     const x = scope.matrixFrom(spells.covariates);
     const centre = centreColumns(x);
@@ -79,8 +77,28 @@ export function coxDesign(spells: Spells): CoxDesign {
       deviations.map((deviation) => 1 / deviation),
     );
     const scales = units.map((unit, c) => unit * deviations[c]);
-    return { spells, times, first, end, x: x.toMatrix(), centre, scales };
+    return { spells, ...timesAtRisk(spells), x: x.toMatrix(), centre, scales };
   });
+}
+
+function timesAtRisk({ start, stop, events }: Spells): Pick<CoxDesign, "times" | "first" | "end"> {
+  const { times: stops, slots } = rankTimes(stop);
+  // At first a flag for each distinct stop, and then the number of event times up to it.
+  const passed = new Int32Array(stops.length);
+  for (let i = 0; i < slots.length; i++) passed[slots[i]] |= events[i];
+  let count = 0;
+  for (let k = 0; k < stops.length; k++) {
+    if (passed[k]) stops[count++] = stops[k];
+    passed[k] = count;
+  }
+  const times = stops.slice(0, count);
+  const [first, end] = [new Int32Array(slots.length), new Int32Array(slots.length)];
+  for (let i = 0; i < slots.length; i++) {
+    const follows = i > 0 && start[i] === stop[i - 1];
+    first[i] = follows ? end[i - 1] : countLeading(times, (time) => time <= start[i]);
+    end[i] = passed[slots[i]];
+  }
+  return { times, first, end };
 }
 
 /**
@@ -105,15 +123,15 @@ export function fitCox(design: CoxDesign, copies?: Float64Array, start?: Float64
         [beta, best, step] = [next, trial, trial.step];
       else step = step.map((entry) => entry / 2);
     }
-    const { terms, logRisks, shift } = termsAt(workspace, sets, beta);
+    const { terms, eta, shift } = termsAt(workspace, sets, beta);
     return {
       coefficients: beta.map((entry, c) => entry / scales[c]),
       standardErrors: robustErrors(sets, terms, spells.subject).map(
         (error, c) => error / scales[c],
       ),
       logLikelihood: terms.logLikelihood,
-      jumps: terms.jumps.toArray().map((jump) => jump * Math.exp(-shift)),
-      logRisks,
+      jumps: fromUnits(terms.jumps.view(), Math.exp(-shift)),
+      logRisks: fromUnits(eta.view(), 1, shift),
       converged: best.step.every((entry) => Math.abs(entry) < 1e3 * TOLERANCE),
     };
   });
@@ -121,7 +139,7 @@ export function fitCox(design: CoxDesign, copies?: Float64Array, start?: Float64
 
 function riskSets(workspace: Workspace, design: CoxDesign, copies?: Float64Array): RiskSets {
   const { events, subject } = design.spells;
-  const weights = tabulate(subject.length, (i) => copies?.[subject[i]] ?? 1);
+  const weights = copies ? gather(copies, subject) : new Float64Array(subject.length).fill(1);
   const counts = new Float64Array(design.times.length);
   for (let i = 0; i < events.length; i++) if (events[i]) counts[design.end[i] - 1] += weights[i];
   if (sum(counts) === 0)
@@ -141,11 +159,11 @@ function termsAt(
   workspace: Workspace,
   sets: RiskSets,
   beta: Float64Array,
-): { terms: CoxTerms; logRisks: Float64Array; shift: number; spread: number } {
-  const logRisks = product(workspace, workspace.vectorFrom(beta), sets.x.T).toArray();
-  const [least, shift] = extent(logRisks);
-  const eta = workspace.vectorFrom(logRisks.map((value) => value - shift));
-  return { terms: coxTerms(workspace, sets, eta), logRisks, shift, spread: shift - least };
+): { terms: CoxTerms; eta: Block; shift: number; spread: number } {
+  const eta = product(workspace, workspace.vectorFrom(beta), sets.x.T);
+  const [least, shift] = extent(eta.view());
+  addToRows(eta.reshape(eta.size, 1), workspace.vectorFrom([shift]), -1);
+  return { terms: coxTerms(workspace, sets, eta), eta, shift, spread: shift - least };
 }
 
 interface Evaluation {
@@ -159,10 +177,13 @@ function evaluate(sets: RiskSets, beta: Float64Array): Evaluation {
   return withWorkspace((scope) => {
     const { terms, spread } = termsAt(scope, sets, beta);
     const { factor, singular } = factorInformation(scope, sets, terms);
-    const ones = scope.vectorFrom(new Float64Array(sets.x.rows).fill(1));
-    const score = product(scope, ones, terms.residuals).reshape(beta.length, 1);
+    const score = sumDeviations(scope, terms.residuals, scope.zeros(1, beta.length), 1);
     const logLikelihood = spread > WIDEST_LOG_RISKS ? -Infinity : terms.logLikelihood;
-    return { logLikelihood, step: solveCholesky(factor, score).toArray(), singular };
+    return {
+      logLikelihood,
+      step: solveCholesky(factor, score.reshape(beta.length, 1)).toArray(),
+      singular,
+    };
   });
 }
 
@@ -192,14 +213,15 @@ function requireIdentified({ singular }: Evaluation, names: readonly string[]): 
 }
 
 /** The roots of the diagonal of I⁻¹(Σᵢ UᵢUᵢᵀ)I⁻¹, with Uᵢ a subject's score (Lin and Wei, 1989). */
-function robustErrors(sets: RiskSets, terms: CoxTerms, subject: readonly number[]): Float64Array {
+function robustErrors(sets: RiskSets, terms: CoxTerms, subject: Int32Array): Float64Array {
   const p = sets.x.cols;
   return withWorkspace((scope) => {
     const scores = scope.zeros(p, subject[subject.length - 1] + 1);
     const { factor } = factorInformation(scope, sets, terms);
     const [totals, residuals] = [scores.view(), terms.residuals.view()];
-    for (let k = 0; k < residuals.length; k++)
-      totals[(k % p) * scores.cols + subject[Math.floor(k / p)]] += residuals[k];
+    for (let i = 0; i < subject.length; i++) {
+      for (let c = 0; c < p; c++) totals[c * scores.cols + subject[i]] += residuals[i * p + c];
+    }
     return rowDots(solveCholesky(factor, scores)).map(Math.sqrt);
   });
 }

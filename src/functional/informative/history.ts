@@ -1,7 +1,6 @@
 // Cuts each subject's follow-up into spells (start, stop] over which its history does not change.
 // A spell's covariates come from rows strictly before its stop, so no outcome weights itself.
 import { invalidInput } from "../../data/errors.js";
-import type { Matrix } from "../../data/matrix.js";
 import type { Id } from "../../data/subjects.js";
 import { show } from "../../data/text.js";
 import type { Domain } from "../../smoothing/spline/knots.js";
@@ -11,9 +10,9 @@ import type { InformativeOptions } from "./options.js";
 
 export interface History extends Spells {
   /** For each observation, the spell that its visit ends; or −1 for one that starts a history. */
-  readonly spellOf: readonly number[];
+  readonly spellOf: Int32Array;
   /** For each observation, how many its visit has. */
-  readonly repeats: readonly number[];
+  readonly repeats: Int32Array;
 }
 
 type Settings = Pick<InformativeOptions, "lastOutcome" | "followUp">;
@@ -30,17 +29,13 @@ export function buildHistory(
 }
 
 class HistoryBuilder {
-  private readonly spells = { start: [], stop: [], events: [], subject: [] } as Record<
-    "start" | "stop" | "events" | "subject",
-    number[]
-  >;
-  private readonly values: number[] = [];
-  private readonly spellOf: number[] = [];
-  private readonly repeats: number[] = [];
-  private readonly names: string[];
+  /** With room for a spell before each row, and one after each subject's last. */
+  private readonly history: History;
+  private spells = 0;
+  private observations = 0;
   /** The current subject's covariates, NaN until known, and the time from which they hold. */
   private readonly state: Float64Array;
-  private since = 0;
+  private since = Number.NaN;
 
   constructor(
     private readonly rows: VisitRows,
@@ -49,22 +44,31 @@ class HistoryBuilder {
     private readonly settings: Settings,
   ) {
     const outcome = settings.lastOutcome === false ? [] : ["lastOutcome"];
-    this.names = [...rows.covariates.map(({ name }) => name), ...outcome];
-    this.state = new Float64Array(this.names.length);
+    const names = [...rows.covariates.map(({ name }) => name), ...outcome];
+    const most = rows.t.length + ids.length;
+    const [start, stop, events] = [0, 1, 2].map(() => new Float64Array(most));
+    const [subject, spellOf, repeats] = [0, 1, 2].map(() => new Int32Array(most));
+    const data = new Float64Array(most * names.length);
+    const covariates = { rows: most, cols: names.length, data };
+    this.history = { start, stop, events, subject, covariates, names, spellOf, repeats };
+    this.state = new Float64Array(names.length);
   }
 
   addSubject(i: number): void {
-    const { offsets, t, initial } = this.rows;
-    const [first, last] = [offsets[i], offsets[i + 1]];
+    const { offsets, t, y, initial } = this.rows;
+    const last = offsets[i + 1];
     const end = this.endOf(i);
     this.state.fill(Number.NaN);
     this.since = this.domain[0];
     const known = this.constantOf(initial, i, "initial");
     this.recordOutcome(known);
     let mayStart = true;
-    for (let j = first, next = j; j < last; j = next) {
-      while (next < last && t[next] === t[j]) next++;
-      const [count, outcome] = this.outcomeOf(j, next);
+    for (let j = offsets[i], next = j; j < last; j = next) {
+      // Observations at one time are one visit, whose outcome is their mean.
+      let count = 0;
+      let outcome = 0;
+      for (; next < last && t[next] === t[j]; next++)
+        if (!Number.isNaN(y[next])) outcome += (y[next] - outcome) / ++count;
       if (count > 0 && t[j] > end)
         throw this.fault(i, `has a visit at time ${t[j]}, after its end, ${end}.`);
       const spell = this.closeSpell(i, Math.min(t[j], end), count > 0);
@@ -81,36 +85,40 @@ class HistoryBuilder {
   }
 
   finish(): History {
-    const { spells, names, spellOf, repeats } = this;
-    const data = Float64Array.from(this.values);
-    const covariates: Matrix = { rows: spells.stop.length, cols: names.length, data };
-    return { ...spells, covariates, names, spellOf, repeats };
+    const { history, spells: rows, observations } = this;
+    const { cols, data } = history.covariates;
+    return {
+      start: history.start.subarray(0, rows),
+      stop: history.stop.subarray(0, rows),
+      events: history.events.subarray(0, rows),
+      subject: history.subject.subarray(0, rows),
+      covariates: { rows, cols, data: data.subarray(0, rows * cols) },
+      names: history.names,
+      spellOf: history.spellOf.subarray(0, observations),
+      repeats: history.repeats.subarray(0, observations),
+    };
   }
 
   /** Returns the spell's number, or −1 if it is empty or its history is not yet known. */
   private closeSpell(subject: number, stop: number, isVisit: boolean): number {
-    const { spells, state, since } = this;
-    this.since = Math.max(stop, since);
-    if (stop <= since || state.includes(Number.NaN)) return -1;
-    spells.start.push(since);
-    spells.events.push(Number(isVisit));
-    spells.subject.push(subject);
-    for (let c = 0; c < state.length; c++) this.values.push(state[c]);
-    return spells.stop.push(stop) - 1;
-  }
-
-  /** Observations at one time are one visit, whose outcome is their mean. */
-  private outcomeOf(start: number, end: number): [count: number, mean: number] {
-    let [count, mean] = [0, 0];
-    for (let j = start; j < end; j++)
-      if (!Number.isNaN(this.rows.y[j])) mean += (this.rows.y[j] - mean) / ++count;
-    return [count, mean];
+    const { history, state, since, spells } = this;
+    if (stop <= since) return -1;
+    this.since = stop;
+    for (let c = 0; c < state.length; c++) {
+      if (Number.isNaN(state[c])) return -1;
+      history.covariates.data[spells * state.length + c] = state[c];
+    }
+    history.start[spells] = since;
+    history.stop[spells] = stop;
+    history.events[spells] = Number(isVisit);
+    history.subject[spells] = subject;
+    return this.spells++;
   }
 
   private recordVisit(spell: number, count: number, outcome: number): void {
     for (let k = 0; k < count; k++) {
-      this.spellOf.push(spell);
-      this.repeats.push(count);
+      this.history.spellOf[this.observations] = spell;
+      this.history.repeats[this.observations++] = count;
     }
     this.recordOutcome(outcome);
   }
@@ -120,9 +128,11 @@ class HistoryBuilder {
   }
 
   private recordCovariates(row: number): void {
-    this.rows.covariates.forEach(({ values }, c) => {
-      if (!Number.isNaN(values[row])) this.state[c] = values[row];
-    });
+    const { covariates } = this.rows;
+    for (let c = 0; c < covariates.length; c++) {
+      const value = covariates[c].values[row];
+      if (!Number.isNaN(value)) this.state[c] = value;
+    }
   }
 
   private endOf(i: number): number {
@@ -135,16 +145,18 @@ class HistoryBuilder {
 
   /** The one value that a column has for a subject, or NaN. */
   private constantOf(column: Float64Array | undefined, i: number, name: string): number {
-    if (!column) return Number.NaN;
     const { offsets } = this.rows;
-    const values = column.subarray(offsets[i], offsets[i + 1]).filter(Number.isFinite);
-    const other = values.find((value) => value !== values[0]);
-    if (other === undefined) return values[0] ?? Number.NaN;
-    throw this.fault(i, `has two values of ${name}, ${values[0]} and ${other}. Give it one.`);
+    let value = Number.NaN;
+    for (let j = offsets[i]; column && j < offsets[i + 1]; j++) {
+      if (Number.isNaN(value)) value = column[j];
+      else if (column[j] !== value && !Number.isNaN(column[j]))
+        throw this.fault(i, `has two values of ${name}, ${value} and ${column[j]}. Give it one.`);
+    }
+    return value;
   }
 
   private uncovered(i: number, time: number): Error {
-    const name = show(this.names[this.state.findIndex(Number.isNaN)]);
+    const name = show(this.history.names[this.state.findIndex(Number.isNaN)]);
     return this.fault(
       i,
       `has a visit at time ${time}, but no value of ${name} from before it. ` +

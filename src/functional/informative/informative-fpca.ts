@@ -3,6 +3,7 @@ import { type Curves, readCurves, takeSubjects } from "../../data/curves.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
 import { checkOptions } from "../../data/options.js";
 import type { Resample } from "../../numeric/bootstrap.js";
+import { inUnits } from "../../smoothing/units.js";
 import { resolveGrid } from "../components.js";
 import { requirePairs } from "../design.js";
 import { populationBands } from "./bands.js";
@@ -71,7 +72,7 @@ export function informativeFpca(
 function withWeights(curves: Curves, weights: Float64Array): Curves {
   const mean = sum(weights) / weights.length;
   if (!(mean > 0)) throw insufficientData("Every weight is zero.");
-  return { ...curves, weights: weights.map((weight) => weight / mean) };
+  return { ...curves, weights: inUnits(weights, mean) };
 }
 
 function requireOneSmoother(options: InformativeOptions): void {

@@ -1,6 +1,7 @@
 // Reads the rows from which each subject's history is built. Unlike curves, they include rows
 // without an outcome, which record covariates between visits.
-import { gather, isList, isRecord, range } from "../../data/arrays.js";
+
+import { gather, isRecord } from "../../data/arrays.js";
 import {
   arrangeRows,
   type Curves,
@@ -8,21 +9,19 @@ import {
   type Design,
   type LongCurves,
   type RecordCurves,
-  readColumn,
 } from "../../data/curves.js";
 import { invalidInput } from "../../data/errors.js";
 import {
-  columnOf,
   isVector,
   type MatrixInput,
   notFinite,
-  readMatrix,
   readVector,
   type VectorInput,
 } from "../../data/matrix.js";
 import { groupById } from "../../data/subjects.js";
 import { counted } from "../../data/text.js";
 import { readTimes, type TimesInput } from "../../data/times.js";
+import { type Column, fieldOf, readCovariates } from "../semiparametric/panel.js";
 
 /** Long curves, with further columns. A row whose `y` is missing is not a visit. */
 export interface InformativeCurves extends LongCurves {
@@ -43,77 +42,46 @@ export interface InformativeRecords extends RecordCurves {
 
 export type InformativeInput = CurvesInput | InformativeCurves | InformativeRecords;
 
-export interface Covariate {
-  readonly name: string;
-  readonly values: Float64Array;
-}
-
 /** By subject and time. The rows that have an outcome are in the order of the curves. */
 export interface VisitRows extends Design {
   readonly y: Float64Array;
-  readonly covariates: readonly Covariate[];
+  readonly covariates: readonly Column[];
   readonly initial?: Float64Array;
   readonly end?: Float64Array;
 }
 
 /** `curves` is the same input, already read and checked. */
-export function readVisitRows(input: InformativeInput, curves: Curves): VisitRows {
-  const source = input as InformativeCurves | InformativeRecords;
-  if (!isRecord(input) || (source.covariates ?? source.initial ?? source.end) === undefined)
+export function readVisitRows(input: unknown, curves: Curves): VisitRows {
+  if (!isRecord(input) || (input.covariates ?? input.initial ?? input.end) === undefined)
     return { offsets: curves.offsets, t: curves.t, y: curves.y, covariates: [] };
-  const columns = "records" in source ? columnsOf(source) : source;
-  if (!isVector(columns.y))
+  const column = (name: string): unknown => (input.records ? fieldOf(input, name) : input[name]);
+  const values = column("y");
+  if (!isVector(values))
     throw invalidInput("covariates, initial and end need long data: { id, t, y } or records.");
-  const [t, y] = [readTimes(columns.t, "t"), readVector(columns.y, "y")];
-  const keys = y.map((value, j) =>
-    Number.isNaN(value) && !Number.isNaN(t[j]) ? Number.MAX_VALUE : value,
-  );
-  const { offsets, rows } = arrangeRows(groupById(columns.id, "id"), t, keys);
-  const pick = (column: Float64Array, name: string): Float64Array => {
-    if (column.length !== y.length)
-      throw invalidInput(`${name} has ${counted(column.length, "row")}, but y has ${y.length}.`);
-    const bad = Math.max(column.indexOf(Infinity), column.indexOf(-Infinity));
-    if (bad >= 0) throw notFinite(column[bad], `Row ${bad} of ${name}`);
-    return gather(column, rows);
+  const [t, y] = [readTimes(column("t"), "t"), readVector(values, "y")];
+  // A row that has a time but no outcome stays, and comes after the visit at that time.
+  const keys = y.slice();
+  for (let j = 0; j < y.length; j++)
+    if (Number.isNaN(y[j]) && !Number.isNaN(t[j])) keys[j] = Number.MAX_VALUE;
+  const { offsets, rows } = arrangeRows(groupById(column("id") as LongCurves["id"], "id"), t, keys);
+  const pick = (entries: Float64Array, name: string): Float64Array => {
+    if (entries.length !== y.length)
+      throw invalidInput(`${name} has ${counted(entries.length, "row")}, but y has ${y.length}.`);
+    const bad = Math.max(entries.indexOf(Infinity), entries.indexOf(-Infinity));
+    if (bad >= 0) throw notFinite(entries[bad], `Row ${bad} of ${name}`);
+    return gather(entries, rows);
   };
-  const { covariates, initial, end } = columns;
+  const optional = (name: string, read: typeof readTimes): Float64Array | undefined =>
+    input[name] === undefined ? undefined : pick(read(column(name), name), name);
   return {
     offsets,
-    t: pick(t, "t"),
-    y: pick(y, "y"),
-    covariates: readCovariates(covariates).map(({ name, values }) => ({
+    t: gather(t, rows),
+    y: gather(y, rows),
+    covariates: readCovariates(input, "covariates", y.length).map(({ name, values }) => ({
       name,
       values: pick(values, name),
     })),
-    initial: initial === undefined ? undefined : pick(readVector(initial, "initial"), "initial"),
-    end: end === undefined ? undefined : pick(readTimes(end, "end"), "end"),
-  };
-}
-
-function readCovariates(input: InformativeCurves["covariates"]): Covariate[] {
-  if (input === undefined) return [];
-  if (isVector(input)) return [{ name: "covariate 0", values: readVector(input, "covariates") }];
-  const matrix = readMatrix(input, "covariates");
-  return range(matrix.cols).map((c) => ({
-    name: matrix.columnNames?.[c] ?? `covariate ${c}`,
-    values: columnOf(matrix, c),
-  }));
-}
-
-function columnsOf(source: InformativeRecords): InformativeCurves {
-  const { records, id = "id", t = "t", y = "y", covariates = [], initial, end } = source;
-  if (!isList(covariates)) throw invalidInput("With records, covariates must be a list of names.");
-  const column = (name: string): number[] => readColumn(records, name) as number[];
-  const values = covariates.map((name) => readVector(column(name), name));
-  const rows = column(y).length;
-  const data = Float64Array.from(range(rows).flatMap((j) => values.map((list) => list[j])));
-  return {
-    id: column(id),
-    t: column(t),
-    y: column(y),
-    covariates:
-      values.length > 0 ? { rows, cols: values.length, data, columnNames: covariates } : undefined,
-    initial: initial === undefined ? undefined : column(initial),
-    end: end === undefined ? undefined : column(end),
+    initial: optional("initial", readVector),
+    end: optional("end", readTimes),
   };
 }

@@ -48,23 +48,17 @@ export function weighVisits(
   const design = coxDesign(history);
   const bandwidth = baselineBandwidth(options.baseline, domain[1] - domain[0], curves.ids.length);
   const fit = fitCox(design);
-  const baseline = smoothBaseline(design, fit.jumps, bandwidth.value);
+  const weigh = (model: CoxFit): Float64Array =>
+    inverseIntensities(history, design, model, bandwidth.value);
   return {
-    weights: inverseIntensities(history, fit, baseline),
-    reweigh: (copies) => {
-      const refit = fitCox(design, copies, fit.coefficients);
-      return inverseIntensities(
-        history,
-        refit,
-        smoothBaseline(design, refit.jumps, bandwidth.value),
-      );
-    },
+    weights: weigh(fit),
+    reweigh: (copies) => weigh(fitCox(design, copies, fit.coefficients)),
     visitModel: {
       names: history.names,
       coefficients: fit.coefficients,
       standardErrors: fit.standardErrors,
       centre: design.centre,
-      baseline: grid.map(baseline),
+      baseline: smoothBaseline(design, fit.jumps, bandwidth.value, grid),
       jumps: { t: design.times, sizes: fit.jumps },
       logLikelihood: fit.logLikelihood,
     },

@@ -1,14 +1,17 @@
 // From the visit model to the weight of each observation: the inverse of its intensity.
-import { countLeading, extent, prefixSums, sum, tabulate } from "../../data/arrays.js";
+
+import { lineMoments } from "../../../bindings/smooth.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
+import { dot, extent, sum } from "../../data/arrays.js";
 import type { Tuned, Warning } from "../../data/fit.js";
 import { formatNumber } from "../../data/text.js";
 import { quantile } from "../../numeric/bootstrap.js";
+import { smootherOf } from "../../smoothing/local/kernel.js";
 import { unitOf } from "../../smoothing/spline/pooled.js";
+import { inUnits } from "../../smoothing/units.js";
 import type { CoxDesign, CoxFit } from "./cox.js";
 import type { History } from "./history.js";
 import type { InformativeOptions } from "./options.js";
-
-export type Intensity = (time: number) => number;
 
 /** The smoother's half-width: by default τ·n^(−1/5)/2, and infinite for a constant baseline. */
 export function baselineBandwidth(
@@ -22,30 +25,31 @@ export function baselineBandwidth(
 }
 
 /**
- * λ₀: Breslow's jumps under an Epanechnikov kernel, over the kernel's mass within the time at risk.
- * The kernel is a quadratic, so running sums of the jumps' first three moments give it exactly.
+ * λ₀ at ascending times: Breslow's jumps under an Epanechnikov kernel, over the kernel's mass within
+ * the time at risk.
  */
 export function smoothBaseline(
   { times, spells }: CoxDesign,
   jumps: Float64Array,
   bandwidth: number,
-): Intensity {
+  at: Float64Array,
+): Float64Array {
   const [start, end] = [extent(spells.start)[0], extent(spells.stop)[1]];
-  const width = bandwidth / (end - start);
-  const shares = times.map((time) => (time - start) / (end - start));
-  const [mass, first, second] = [0, 1, 2].map((power) =>
-    prefixSums(jumps.map((jump, k) => jump * shares[k] ** power)),
-  );
+  const [span, width] = [end - start, bandwidth / (end - start)];
+  const shares = inUnits(at, span, start);
+  for (let k = 0; k < at.length; k++) shares[k] = Math.min(Math.max(shares[k], 0), 1);
+  const baseline = withWorkspace((scope) => {
+    const [t, sizes] = [scope.vectorFrom(inUnits(times, span, start)), scope.vectorFrom(jumps)];
+    const points = { t, weights: sizes, sums: sizes };
+    const window = smootherOf("epanechnikov", width);
+    return lineMoments(scope, points, window, scope.vectorFrom(shares)).columnRange(0, 1).toArray();
+  });
   const area = (d: number): number => d * (1 - (d / width) ** 2 / 3);
-  return (time) => {
-    const u = Math.min(Math.max((time - start) / (end - start), 0), 1);
-    const low = countLeading(shares, (share) => share <= u - width);
-    const high = countLeading(shares, (share) => share < u + width);
-    const total = mass[high] - mass[low];
-    const squares = second[high] - second[low] - 2 * u * (first[high] - first[low]) + u * u * total;
-    const inside = area(Math.min(width, u)) + area(Math.min(width, 1 - u));
-    return Math.max(total - squares / width / width, 0) / inside / (end - start);
-  };
+  for (let k = 0; k < at.length; k++) {
+    const inside = area(Math.min(width, shares[k])) + area(Math.min(width, 1 - shares[k]));
+    baseline[k] = Math.max(baseline[k], 0) / inside / span;
+  }
+  return baseline;
 }
 
 /**
@@ -54,14 +58,21 @@ export function smoothBaseline(
  */
 export function inverseIntensities(
   { start, stop, events, spellOf, repeats }: History,
-  { logRisks }: CoxFit,
-  baseline: Intensity,
+  design: CoxDesign,
+  { logRisks, jumps }: CoxFit,
+  bandwidth: number,
 ): Float64Array {
-  const meanGap = sum(tabulate(stop.length, (i) => stop[i] - start[i])) / sum(events);
-  return tabulate(spellOf.length, (j) => {
+  const baseline = smoothBaseline(design, jumps, bandwidth, design.times);
+  let atRisk = 0;
+  for (let i = 0; i < stop.length; i++) atRisk += stop[i] - start[i];
+  const meanGap = atRisk / sum(events);
+  const weights = new Float64Array(spellOf.length);
+  for (let j = 0; j < weights.length; j++) {
     const spell = spellOf[j];
-    return (spell < 0 ? meanGap : Math.exp(-logRisks[spell]) / baseline(stop[spell])) / repeats[j];
-  });
+    const gap = spell < 0 ? meanGap : Math.exp(-logRisks[spell]) / baseline[design.end[spell] - 1];
+    weights[j] = gap / repeats[j];
+  }
+  return weights;
 }
 
 export function trimmed(weights: Float64Array, level = 1): Float64Array {
@@ -82,14 +93,8 @@ export interface VisitWeights {
 
 export function describeWeights(values: Float64Array): VisitWeights {
   const [smallest, largest] = extent(values);
-  const unit = unitOf(largest);
-  const shares = values.map((weight) => weight / unit);
-  return {
-    values,
-    smallest,
-    largest,
-    effectiveSize: sum(shares) ** 2 / sum(shares.map((x) => x * x)),
-  };
+  const shares = inUnits(values, unitOf(largest));
+  return { values, smallest, largest, effectiveSize: sum(shares) ** 2 / dot(shares, shares) };
 }
 
 /** An effective size below this share of the observations is worth a warning. */

@@ -1,5 +1,5 @@
 // The conventions of R's fdapace 0.6.0, so that a user can check a migration digit for digit.
-import { extent, logGrid, range, sum, tabulate } from "../../data/arrays.js";
+import { dot, extent, logGrid, median, range, tabulate } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { buildMatrix, columnOf } from "../../data/matrix.js";
 import { cubicInterpolate } from "../../numeric/cubic.js";
@@ -68,9 +68,10 @@ function designType(filled: number, times: number): DesignType {
 
 function automaticBins(sortedCounts: Float64Array, type: DesignType): number | false {
   const n = sortedCounts.length;
-  const median = (sortedCounts[(n - 1) >> 1] + sortedCounts[n >> 1]) / 2;
   const limit = n <= 5000 ? 400 : Math.max(20, 400 - (19 * (n - 5000)) / 2250);
-  return (type === "sparse" ? median : sortedCounts[n - 1]) > limit && Math.ceil(limit);
+  return (
+    (type === "sparse" ? median(sortedCounts) : sortedCounts[n - 1]) > limit && Math.ceil(limit)
+  );
 }
 
 /** Whether no subject goes unobserved for more than 6% of the range. */
@@ -125,16 +126,8 @@ function finishComponents(
   const { rows, cols, data } = eigenfunctions;
   const factors = tabulate(cols, (k) => {
     const phi = columnOf(eigenfunctions, k);
-    const sign = sum(phi.map((value, g) => value * mean[g])) < 0 ? -1 : 1;
-    return (
-      sign /
-      Math.sqrt(
-        integrate(
-          grid,
-          phi.map((value) => value * value),
-        ),
-      )
-    );
+    const squares = phi.map((value) => value * value);
+    return (dot(phi, mean) < 0 ? -1 : 1) / Math.sqrt(integrate(grid, squares));
   });
   return {
     eigenvalues,

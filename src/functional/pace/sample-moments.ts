@@ -3,24 +3,24 @@ import { addToDiagonal, scale, transposed } from "../../../bindings/entries.js";
 import { interpolateRows } from "../../../bindings/interpolate.js";
 import { mirrorLower } from "../../../bindings/products.js";
 import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
-import { countLeading, sum } from "../../data/arrays.js";
+import { sum } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
 import { diagonalOf, type NamedMatrix } from "../../data/matrix.js";
 import { show } from "../../data/text.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { pairwiseCovariance } from "../../matrix/missing.js";
-import { distinctTimes } from "../design.js";
+import { rankTimes } from "../design.js";
 import type { Plan } from "./plan.js";
 import type { CurveMoments } from "./smoothed-moments.js";
 
 /** The pointwise mean, and the pairwise-complete covariance less the noise on its diagonal. */
 export function sampleMoments(curves: Curves, { grid, options }: Plan): CurveMoments {
   if (curves.weights) throw invalidOption("Weights apply to the smoothers. Pass smooth: true.");
-  const times = distinctTimes(curves);
+  const { times, slots } = rankTimes(curves.t);
   const job = `The sample covariance of ${times.length} distinct times`;
   requireMemory(5 * times.length * (times.length + curves.ids.length), job, "Pass smooth: true.");
-  const table = toTable(curves, times);
+  const table = toTable(curves, times, slots);
   const noiseVariance = options.noiseVariance ?? differenceNoise(table);
 
   return withWorkspace((workspace) => {
@@ -51,7 +51,11 @@ export function sampleMoments(curves: Curves, { grid, options }: Plan): CurveMom
 }
 
 /** subjects × times, with NaN where a subject was not observed. */
-function toTable({ ids, offsets, t, y }: Curves, times: Float64Array): NamedMatrix {
+function toTable(
+  { ids, offsets, t, y }: Curves,
+  times: Float64Array,
+  slots: Int32Array,
+): NamedMatrix {
   const data = new Float64Array(ids.length * times.length).fill(Number.NaN);
   for (let i = 0; i < ids.length; i++) {
     for (let j = offsets[i]; j < offsets[i + 1]; j++) {
@@ -60,7 +64,7 @@ function toTable({ ids, offsets, t, y }: Curves, times: Float64Array): NamedMatr
           `Subject ${show(ids[i])} has two values at time ${t[j]}. Pass smooth: true.`,
         );
       }
-      data[i * times.length + countLeading(times, (time) => time < t[j])] = y[j];
+      data[i * times.length + slots[j]] = y[j];
     }
   }
   return {

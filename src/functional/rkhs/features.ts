@@ -16,7 +16,7 @@ import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/
 import { countLeading, extent } from "../../data/arrays.js";
 import { invalidOption } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
-import { distinctTimes } from "../design.js";
+import { rankTimes } from "../design.js";
 import { kernelMatrix, type ReproducingKernel } from "./kernels.js";
 
 /**
@@ -49,13 +49,9 @@ export function kernelFeatures(
   t: Float64Array,
   most: number,
 ): Features {
-  const times = distinctTimes({ t });
-  const rowOf = new Int32Array(t.length);
+  const { times, slots: rowOf } = rankTimes(t);
   const shares = new Float64Array(times.length);
-  for (let j = 0; j < t.length; j++) {
-    rowOf[j] = countLeading(times, (time) => time < t[j]);
-    shares[rowOf[j]] += 1 / t.length;
-  }
+  for (let j = 0; j < t.length; j++) shares[rowOf[j]] += 1 / t.length;
   const { centres, factor } = choosePivots(
     kernel,
     thinned(times),

@@ -1,7 +1,12 @@
 // The direct plug-in bandwidth of Ruppert, Sheather and Wand (1995), with its kernel sums on bins.
+
+import { transposed } from "../../../bindings/entries.js";
+import { kernelSums, type Powers } from "../../../bindings/smooth.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
 import { dot, range, sum, tabulate } from "../../data/arrays.js";
-import { buildMatrix } from "../../data/matrix.js";
+import { buildMatrix, type Matrix, rowOf } from "../../data/matrix.js";
 import { solvePositive } from "../../numeric/small-system.js";
+import { smootherOf } from "../../smoothing/local/kernel.js";
 
 const BINS = 401;
 /** The share of the points left out at each end, and of the range left out of ∫(m″)². */
@@ -105,51 +110,53 @@ function binLinearly(x: Float64Array, y: Float64Array): Bins {
   return { counts, sums, squares: dot(y, y) };
 }
 
-/** The function that gives, at a bin, Σ K(u)^power·uᵖ·values for each p below `count`. */
-function momentsOf(
-  values: Float64Array,
-  bandwidth: number,
-  count: number,
-  power = 1,
-): (bin: number) => Float64Array {
-  const step = 1 / (bandwidth * (BINS - 1));
-  const reach = Math.min(Math.floor(REACH / step), BINS - 1);
-  const u = tabulate(2 * reach + 1, (k) => (k - reach) * step);
-  const kernel = u.map((value) => Math.exp((-power * value * value) / 2));
-  const filters = range(count).map((p) => kernel.map((weight, k) => weight * u[k] ** p));
-  return (bin) => {
-    const [from, to] = [Math.max(bin - reach, 0), Math.min(bin + reach + 1, BINS)];
-    const near = values.subarray(from, to);
-    return tabulate(count, (p) => dot(near, filters[p].subarray(from - bin + reach)));
+/** For each bin, Σ K(u)^power·uᵖ times the counts for p below `ofWeights`, and then times the sums. */
+function momentsAt(bins: Bins, bandwidth: number, powers: Powers, power = 1): Matrix {
+  const window = {
+    ...smootherOf("gaussian", bandwidth),
+    decay: power / 2,
+    below: REACH,
+    above: REACH,
   };
+  return withWorkspace((scope) => {
+    // The kernel wants an even number of targets.
+    const nodes = scope.vectorFrom(tabulate(BINS + 1, (bin) => bin / (BINS - 1)));
+    const [weights, sums] = [scope.vectorFrom(bins.counts), scope.vectorFrom(bins.sums)];
+    const all = { starts: scope.indicesFrom([0]), ends: scope.indicesFrom([BINS]) };
+    const row = kernelSums(scope, { t: nodes, weights, sums }, all, window, nodes, powers);
+    return transposed(scope, row.reshape(row.size / nodes.size, nodes.size)).toMatrix();
+  });
 }
 
 /** Σ m″(x)² over the points away from the ends. */
-function squaredCurvature({ counts, sums }: Bins, bandwidth: number): number {
+function squaredCurvature(bins: Bins, bandwidth: number): number {
   if (!(bandwidth > 0)) return Number.NaN;
-  const [moments, sides] = [momentsOf(counts, bandwidth, 7), momentsOf(sums, bandwidth, 4)];
+  const { counts } = bins;
+  const table = momentsAt(bins, bandwidth, { ofWeights: 7, ofValues: 4 });
   const margin = Math.floor(MARGIN * BINS);
   let total = 0;
   for (let bin = margin; bin < BINS - margin; bin++) {
     if (counts[bin] === 0) continue;
-    total +=
-      counts[bin] * ((2 * polynomialFrom(moments(bin), sides(bin))[2]) / bandwidth ** 2) ** 2;
+    const moments = rowOf(table, bin);
+    const curvature = (2 * polynomialFrom(moments, moments.subarray(7))[2]) / bandwidth ** 2;
+    total += counts[bin] * curvature ** 2;
   }
   return total;
 }
 
 /** RSS/(n − 2·tr S + tr SSᵀ) for the local-linear smoother S. */
-function residualVariance({ counts, sums, squares }: Bins, bandwidth: number): number {
+function residualVariance(bins: Bins, bandwidth: number): number {
   if (!(bandwidth > 0)) return Number.NaN;
-  const [moments, sides] = [momentsOf(counts, bandwidth, 3), momentsOf(sums, bandwidth, 2)];
-  const squaredMoments = momentsOf(counts, bandwidth, 3, 2);
+  const { counts, sums, squares } = bins;
+  const moments = momentsAt(bins, bandwidth, { ofWeights: 3, ofValues: 2 });
+  const squaredMoments = momentsAt(bins, bandwidth, { ofWeights: 3, ofValues: 0 }, 2);
   let [error, freedom] = [squares, 0];
   for (let bin = 0; bin < BINS; bin++) {
     if (counts[bin] === 0) continue;
-    const [s, r, q] = [moments(bin), sides(bin), squaredMoments(bin)];
+    const [s, q] = [rowOf(moments, bin), rowOf(squaredMoments, bin)];
     const determinant = s[0] * s[2] - s[1] * s[1];
     const [a, b] = [s[2] / determinant, -s[1] / determinant];
-    const fitted = a * r[0] + b * r[1];
+    const fitted = a * s[3] + b * s[4];
     error += fitted * (fitted * counts[bin] - 2 * sums[bin]);
     freedom += counts[bin] * (1 - 2 * a + a * a * q[0] + 2 * a * b * q[1] + b * b * q[2]);
   }

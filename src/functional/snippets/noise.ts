@@ -11,7 +11,7 @@ import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { trapezoidWeights } from "../../numeric/quadrature.js";
 import { bisect } from "../../numeric/search.js";
 import { resolveGrid } from "../components.js";
-import { longestFollowUp, requirePairs } from "../design.js";
+import { followUpTime, requirePairs } from "../design.js";
 import { smoothMoments } from "./moments.js";
 import { type NoiseOptions, type NoiseSettings, noiseOptions } from "./options.js";
 
@@ -82,8 +82,7 @@ export function noiseOf(
     const byRule = (rule: string): Tuned => {
       const weights = trapezoidWeights(grid);
       const variance = rule === "paper" ? dot(weights, totalVariance()) / sum(weights) : 1;
-      const [first, last] = extent(curves.t);
-      const longest = longestFollowUp(curves) * (last - first);
+      const longest = followUpTime(curves);
       const value =
         0.29 * longest * Math.sqrt(Math.max(variance, 0)) * (count ** 2 / subjects) ** -0.2;
       const needed = Math.ceil(LEAST_SHARE * all - 1e-9);

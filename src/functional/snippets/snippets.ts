@@ -1,5 +1,5 @@
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { dot, extent, isList, sum, tabulate } from "../../data/arrays.js";
+import { dot, isList, sum, tabulate } from "../../data/arrays.js";
 import { type Curves, type CurvesInput, designWarnings } from "../../data/curves.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
 import { given, type Tuning, type Warning } from "../../data/fit.js";
@@ -8,7 +8,7 @@ import { formatNumber } from "../../data/text.js";
 import { interpolate, trapezoidWeights } from "../../numeric/quadrature.js";
 import { chooseComponents, decomposeSurface } from "../components.js";
 import { covarianceFrom } from "../correlation.js";
-import { coverageWarnings, longestFollowUp } from "../design.js";
+import { coverageWarnings, followUpTime } from "../design.js";
 import { scoreModelOf } from "../fpca-fit.js";
 import { solveScores } from "../scores.js";
 import { familyOf } from "./families.js";
@@ -68,7 +68,6 @@ export function snippets(data: CurvesInput, options: SnippetsOptions = {}): Snip
     noiseVariance: noiseVariance < least ? least : undefined,
   };
   const model = { grid, mean: mean.onGrid, allComponents, noiseVariance, scoreSettings };
-  const [first, last] = extent(times);
 
   return new SnippetsFit({
     ...model,
@@ -80,7 +79,7 @@ export function snippets(data: CurvesInput, options: SnippetsOptions = {}): Snip
     variance,
     noiseVariances,
     residuals,
-    longestLag: longestFollowUp(curves) * (last - first),
+    longestLag: followUpTime(curves),
     correlation: { family: family.name, parameters },
     family,
     tuning: {

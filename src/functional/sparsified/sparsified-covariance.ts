@@ -1,10 +1,11 @@
 import { isRecord, sum, tabulate } from "../../data/arrays.js";
 import { type Curves, type CurvesInput, designWarnings, readCurves } from "../../data/curves.js";
+import type { Warning } from "../../data/fit.js";
 import { buildMatrix, type Matrix, rowOf } from "../../data/matrix.js";
 import { checkOptions, pickOptions } from "../../data/options.js";
 import { Moments } from "../../matrix/moments.js";
 import { multiply } from "../../numeric/linear.js";
-import { coverageWarnings, requirePairs } from "../design.js";
+import { followUpTime, requirePairs, timeWarnings } from "../design.js";
 import { requireSparsifier } from "./accumulator.js";
 import { maskEstimate, splineEstimate } from "./estimators.js";
 import { fromMessages } from "./mask-sums.js";
@@ -92,8 +93,7 @@ function compressAndFit(curves: Curves, options: SparsifiedOptions): SparsifiedF
   );
   const message = `AIC chose its largest size, ${sparsifier.size}. Raise maxSize to look further.`;
   const warnings = [
-    ...designWarnings(curves),
-    ...coverageWarnings(curves),
+    ...inputWarnings(curves, grid),
     ...(chosen?.isLargest ? [{ code: "SEARCH_AT_BOUNDARY", message }] : []),
   ];
   return assembleFit(sparsifier, estimate, curves, options, { rule: ruleOf(options), warnings });
@@ -117,9 +117,13 @@ function maskAndFit(curves: Curves, options: SparsifiedOptions): SparsifiedFit {
     overall.size / grid.length,
     settings,
   );
-  const warnings = [...designWarnings(curves), ...coverageWarnings(curves)];
+  const warnings = inputWarnings(curves, grid);
   const rule = filled < 1 ? "observed" : ruleOf(options);
   return assembleFit(overall, estimate, decode(masker, received), options, { rule, warnings });
+}
+
+function inputWarnings(curves: Curves, grid: Float64Array): Warning[] {
+  return [...designWarnings(curves), ...timeWarnings(grid, followUpTime(curves))];
 }
 
 function shareFilled({ data }: Matrix): number {

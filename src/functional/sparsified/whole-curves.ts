@@ -1,6 +1,6 @@
 // For when the whole curves are at hand: their matrix, and the size of message that suits them.
 
-import { range, tabulate } from "../../data/arrays.js";
+import { median, range, tabulate } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
 import type { Matrix } from "../../data/matrix.js";
@@ -16,15 +16,19 @@ export function onCommonGrid(curves: Curves): { grid: Float64Array; y: Matrix } 
   const { ids, offsets, t, y } = curves;
   if (curves.weights) throw invalidInput("sparsifiedCovariance takes no weights.");
   const first = distinct(t.subarray(0, offsets[1]));
-  let isComplete = offsets.every((offset, i) => offset === i * first.length);
-  for (let k = first.length; k < t.length && isComplete; k++)
-    isComplete = t[k] === t[k - first.length];
+  const isComplete =
+    offsets.every((offset, i) => offset === i * first.length) && hasPeriod(t, first.length);
   const source = isComplete ? undefined : placeOnGrid(curves);
   const grid = (source?.t as Float64Array | undefined) ?? first;
   if (grid.length < 3) throw insufficientData("Curves need values at 3 distinct times or more.");
   if (!source) return { grid, y: { rows: ids.length, cols: grid.length, data: y } };
   const [rows] = source.batches;
   return { grid, y: rows.slice(0, ids.length) };
+}
+
+function hasPeriod(t: Float64Array, period: number): boolean {
+  for (let k = period; k < t.length; k++) if (t[k] !== t[k - period]) return false;
+  return true;
 }
 
 /** The rows that have a value, with gaps bridged by straight lines and the end values carried on. */
@@ -70,7 +74,7 @@ export function sizeByAic(
       (size, k) => Math.log(Math.max(errors[k][i], floor)) + (2 * size) / grid.length,
     );
     return sizes[scores.indexOf(Math.min(...scores))];
-  }).sort();
-  const size = Math.ceil((best[(y.rows - 1) >> 1] + best[y.rows >> 1]) / 2);
+  });
+  const size = Math.ceil(median(best));
   return { size, isLargest: size === most };
 }
