@@ -1,10 +1,9 @@
 // Parametric correlations of a process at two times: the user's own, and mixtures of any.
 import { isRecord, tabulate } from "../data/arrays.js";
 import type { Design } from "../data/curves.js";
-import { insufficientData, invalidInput, invalidOption } from "../data/errors.js";
+import { insufficientData, invalidOption } from "../data/errors.js";
 import type { OptionSpec } from "../data/options.js";
 import { counted, show } from "../data/text.js";
-import { readTimes } from "../data/times.js";
 import { type Parameter, type ParameterValues, simplexOf } from "../numeric/parameters.js";
 
 /** A family of your own. It has to be positive semidefinite throughout its bounds. */
@@ -147,15 +146,4 @@ export function requireIdentifiable(
       `but the subjects' times have ${counted(lags, "distinct lag")}. Choose a simpler \`correlation\`, ` +
       "or fix some `parameters`.",
   );
-}
-
-/** Times at which to evaluate a fit, which have to lie within its grid. */
-export function readTimesWithin(input: unknown, grid: Float64Array, name: string): Float64Array {
-  const times = readTimes(input, name);
-  if (times.length === 0) throw invalidInput(`${name} is empty.`);
-  const [first, last] = [grid[0], grid[grid.length - 1]];
-  const slack = 1e-9 * (last - first);
-  const outside = times.find((time) => !(time >= first - slack && time <= last + slack));
-  if (outside === undefined) return times;
-  throw invalidInput(`${name} holds ${outside}, outside the fitted range [${first}, ${last}].`);
 }

@@ -219,3 +219,13 @@ export function scoreModelOf({
     scoring: scoreSettings.scoring,
   };
 }
+
+/** The parts of a fit that describe its subjects, with the first `kept` scores of each. */
+export function scoredSubjects(
+  model: ScoreModel,
+  curves: Curves,
+  kept: number,
+): Pick<FpcaParts, "ids" | "scores" | "design"> {
+  const { ids, offsets, t } = curves;
+  return { ids, scores: solveScores(model, curves, kept).scores, design: { offsets, t } };
+}

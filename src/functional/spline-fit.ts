@@ -1,4 +1,5 @@
 // Principal components that are splines, and so have values between the points of their grid.
+
 import { scaleColumns } from "../../bindings/entries.js";
 import { product } from "../../bindings/products.js";
 import { columnSigns, evaluateSplines } from "../../bindings/spline.js";
@@ -6,9 +7,10 @@ import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
 import type { Matrix } from "../data/matrix.js";
 import type { Saved } from "../data/saved.js";
 import type { TimesInput } from "../data/times.js";
+import { requireRepresentable } from "../matrix/diagnostics.js";
 import { trapezoidWeights } from "../numeric/quadrature.js";
 import { checkedDesign, designAt, gramBand, SplineBasis } from "../smoothing/spline/basis.js";
-import type { SplineEigensystem } from "../smoothing/spline/surface.js";
+import { type SplineEigensystem, surfaceEigen } from "../smoothing/spline/surface.js";
 import { type Eigenpairs, positiveRank } from "./components.js";
 import { FpcaFit, type FpcaParts } from "./fpca-fit.js";
 import { readFpcaParts } from "./read-fit.js";
@@ -73,6 +75,20 @@ export function componentsOnGrid(
       splines: { basis, coefficients: scaleColumns(columns, flips).toMatrix() },
     };
   });
+}
+
+/** The components of the surface Θ that was fitted to residuals in multiples of `unit`. */
+export function componentsOfSurface(
+  basis: SplineBasis,
+  theta: Matrix,
+  grid: Float64Array,
+  unit: number,
+): { allComponents: Eigenpairs; splines: SplineComponents } {
+  const gram = gramOnGrid(basis, grid, quadratureFor(basis, grid));
+  const pairs = positivePairs(surfaceEigen(theta, gram));
+  const values = pairs.values.map((value) => value * unit * unit);
+  requireRepresentable(values[0]);
+  return componentsOnGrid(basis, { ...pairs, values }, grid);
 }
 
 /** An `FpcaFit` whose eigenfunctions are splines. */

@@ -1,10 +1,12 @@
 // Whether the times of a prediction lie where its fit knows the curves.
+
 import { countLeading } from "../data/arrays.js";
 import type { Curves } from "../data/curves.js";
 import { invalidInput, invalidOption } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
-import { readVector } from "../data/matrix.js";
+import { readFiniteVector, readVector } from "../data/matrix.js";
 import { counted, show } from "../data/text.js";
+import { readTimes } from "../data/times.js";
 
 const DEFAULT_MARGIN = 0.1;
 
@@ -14,6 +16,15 @@ export function predictionTimes(grid: Float64Array, input?: ArrayLike<number>): 
   const outside = times.find((time) => overshoot(grid, time) > 0);
   if (outside === undefined) return times;
   throw invalidOption(`times holds ${outside}, outside the fitted range ${span(grid)}.`);
+}
+
+/** A user's times at which to evaluate a fit. */
+export function readTimesWithin(input: unknown, grid: Float64Array, name: string): Float64Array {
+  const times = readFiniteVector(readTimes(input, name), name);
+  if (times.length === 0) throw invalidInput(`${name} is empty.`);
+  const i = times.findIndex((time) => overshoot(grid, time) > 0);
+  if (i < 0) return times;
+  throw invalidInput(`Entry ${i} of ${name} is ${times[i]}, outside the fitted range ${span(grid)}.`);
 }
 
 /** Observations a little beyond the grid count as if at its end; further ones are refused. */

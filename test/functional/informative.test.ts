@@ -125,7 +125,7 @@ describe("the visit model", () => {
     const late = dose.map((x, j) => (columns.id[j] === 3 ? null : x));
     expect(run({ covariates: late })).toFailWith(
       "INVALID_INPUT",
-      /Subject 3 has a visit at time \d+, but no value of "covariate 0"/,
+      /Subject 3 has a visit at time \d+, but no value of "covariates\[0\]"/,
     );
     expect(run({ end: columns.end.map(() => 5) })).toFailWith(
       "INVALID_INPUT",
@@ -137,15 +137,15 @@ describe("the visit model", () => {
     );
     expect(run({ covariates: dose.slice(1) })).toFailWith(
       "INVALID_INPUT",
-      /covariate 0 has \d+ rows/,
+      /covariates has \d+ rows/,
     );
     expect(run({ covariates: dose.map(() => 4) })).toFailWith(
       "INSUFFICIENT_DATA",
-      /"covariate 0" is constant/,
+      /"covariates\[0\]" is constant/,
     );
     expect(run({ covariates: dose.map((x) => [x, x]) })).toFailWith(
       "INSUFFICIENT_DATA",
-      /"covariate 1"/,
+      /"covariates\[1\]"/,
     );
     expect(() => informativeFpca(clinic, { bandwidth: 2 })).toFailWith(
       "INVALID_OPTION",
@@ -162,7 +162,7 @@ describe("the visit model", () => {
     );
     expect(separated.warnings).toContainEqual({
       code: "NOT_CONVERGED",
-      message: expect.stringMatching(/covariate 0/),
+      message: expect.stringMatching(/covariates\[0\]/),
     });
   });
 });

@@ -153,7 +153,7 @@ describe("against the paper's formulas", () => {
 
   test("scores each λ by the loss on held-out subjects, and flags a choice at the boundary", () => {
     const lambda = [1e-5, 1e-4];
-    const fit = rkhsCovariance(small, { lambda, mean: 0, folds: 3 });
+    const fit = rkhsCovariance(small, { candidates: lambda, mean: 0, folds: 3 });
     const folds = foldsOfSubjects(readCurves(small), { folds: 3 });
     const paired = (ids) => ids.filter((i) => small.id.filter((id) => id === i).length > 1).length;
     const heldOut = (value) =>

@@ -330,6 +330,15 @@ describe("the correlation", () => {
       0.3,
     );
   });
+
+  test("does not resample differences, which vanish between the copies of a subject", () => {
+    const [plain, resampled] = [undefined, 10].map((bootstrap) =>
+      semiparametricCovariance(data, { bandwidth, bootstrap }),
+    );
+    expect(resampled.coefficients).toEqual(plain.coefficients);
+    expect(resampled.initialCoefficients).toEqual(plain.initialCoefficients);
+    expect(resampled.correlation.standardErrors).not.toEqual(plain.correlation.standardErrors);
+  });
 });
 
 describe("prediction and input", () => {
@@ -421,7 +430,7 @@ describe("prediction and input", () => {
     expect(run(tied)().nuggetTest.likelihoodRatio.pValue).toBe(0);
     expect(() => fit.predict({ ...visits, t: [4, 40] })).toFailWith(
       "INVALID_INPUT",
-      /subject 3, time 40/,
+      /Subject 3 has time 40/,
     );
     expect(() => fit.predict({ id: [1], t: [2] })).toFailWith(
       "INVALID_INPUT",

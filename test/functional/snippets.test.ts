@@ -53,9 +53,9 @@ const neighbours = (parameters, values) =>
 
 describe("the smoothers", () => {
   test.each([
-    ["observations", bandwidth],
-    ["subjects", bandwidth],
-    ["observations", 0.07],
+    ["observation", bandwidth],
+    ["subject", bandwidth],
+    ["observation", 0.07],
   ])("are the paper's ridged lines, weighting %s at bandwidth %d", (weighting, h) => {
     const fit = snippets(data, {
       bandwidth: h,
@@ -63,7 +63,7 @@ describe("the smoothers", () => {
       noiseVariance: 0,
       grid: [-0.03, 0.5, 1],
     });
-    const weights = id.map((i) => (weighting === "subjects" ? 1 / (120 * sizes[i]) : 1 / count));
+    const weights = id.map((i) => (weighting === "subject" ? 1 / (120 * sizes[i]) : 1 / count));
     // The ridge's unit of time is the data's range.
     const level = total(y) / count;
     const centred = y.map((value) => value - level);
@@ -153,7 +153,7 @@ describe("estimateNoise", () => {
     const fit = snippets(data, {
       bandwidth,
       grid: 7,
-      noise: { bandwidth: 0.02, heteroscedastic: true },
+      noiseVariance: { bandwidth: 0.02, heteroscedastic: true },
     });
     const totals = snippets(data, { bandwidth, grid: 7, noiseVariance: 0 }).variance;
     expect(fit.variance).toAgreeWith(totals.map((value, g) => value - noiseVariances[g]));
@@ -184,9 +184,9 @@ describe("the correlation", () => {
     [["matern", "fourier"], 3],
   ])(
     "%s minimises the literal Q, and gives a valid covariance that survives saving",
-    (correlation, dimension) => {
-      const fit = snippets(data, { ...settings, correlation, dimension });
-      const family = familyOf(correlation, { origin: first, span }, dimension);
+    (correlation, basisSize) => {
+      const fit = snippets(data, { ...settings, correlation, basisSize });
+      const family = familyOf(correlation, { origin: first, span }, basisSize);
       const loss = (values) => {
         const rho = family.evaluate(...ends, values);
         return total(
@@ -233,12 +233,12 @@ describe("the correlation", () => {
     expect(load(custom.toJSON()).covarianceAt(grid)).toAgreeWith(custom.covariance);
   });
 
-  test.each(["cv", "aic"])("finds the waves of a Fourier process by %s", (dimension) => {
+  test.each(["cv", "aic"])("finds the waves of a Fourier process by %s", (basisSize) => {
     const covariance = (s, u) => 0.3 + 0.7 * Math.cos(2 * Math.PI * (s - u));
     const waves = snippetCurves({ subjects: 200, covariance, noiseVariance: 0.01, points: 6 });
-    const fit = snippets(waves, { correlation: "fourier", dimension, bandwidth: 1 });
-    expect(fit.tuning.dimension.rule).toBe(dimension);
-    expect(fit.tuning.dimension.value).toBeGreaterThanOrEqual(3);
+    const fit = snippets(waves, { correlation: "fourier", basisSize, bandwidth: 1 });
+    expect(fit.tuning.basisSize.rule).toBe(basisSize);
+    expect(fit.tuning.basisSize.value).toBeGreaterThanOrEqual(3);
     const {
       data: [a, c, , b],
     } = fit.covarianceAt([0.4, 0.6]);
@@ -257,7 +257,7 @@ describe("the correlation", () => {
       1e-9,
     );
     expect([fit.rawCovariances().t, fit.rawCovariances().s]).toEqual(ends);
-    expect(() => fit.covarianceAt([2])).toFailWith("INVALID_INPUT", /times holds 2/);
+    expect(() => fit.covarianceAt([2])).toFailWith("INVALID_INPUT", /Entry \d of s is 2/);
   });
 
   test("names a family that the design cannot identify, a bound, and a bad parameter", () => {

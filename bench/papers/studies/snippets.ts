@@ -18,10 +18,14 @@ type Data = ReturnType<typeof snippetCurves>;
 const REPLICATES = 100;
 const grid = linearGrid(0, 1, 51);
 
-function samples(setting: Setting, noiseVariance: number): Data[] {
+/** The paper's "4 points on average": that many for everyone, or max(2, 1 + Poisson(3)). */
+type Counts = "equal" | "Poisson";
+
+function samples(setting: Setting, noiseVariance: number, counts: Counts): Data[] {
+  const points = counts === "equal" ? 4 : undefined;
   const covariance = snippetCovariances[setting];
   return range(REPLICATES).map((seed) =>
-    snippetCurves({ subjects: 200, covariance, noiseVariance, seed }),
+    snippetCurves({ subjects: 200, covariance, noiseVariance, points, seed }),
   );
 }
 
@@ -30,12 +34,17 @@ function rootMean(squares: number[]): { ours: number; error: number } {
   return { ours: Math.sqrt(ours), error: error / (2 * Math.sqrt(ours)) };
 }
 
-function noiseError(setting: Setting, truth: number, published: string): Finding {
-  const squares = samples(setting, truth).map(
+function noiseError(
+  setting: Setting,
+  truth: number,
+  published: string,
+  counts: Counts = "equal",
+): Finding {
+  const squares = samples(setting, truth, counts).map(
     (data) => (estimateNoise(data, { bandwidth: "paper" }).noiseVariance - truth) ** 2,
   );
   return {
-    quantity: `Table 1, ${setting}, σ₀² = ${truth}: RMSE of σ̂₀²`,
+    quantity: `Table 1, ${setting}, σ₀² = ${truth}: RMSE of σ̂₀²${counts === "equal" ? "" : ", Poisson counts"}`,
     published,
     ...rootMean(squares),
   };
@@ -45,6 +54,7 @@ function noiseError(setting: Setting, truth: number, published: string): Finding
 function covarianceErrors(
   setting: Setting,
   rows: [string, string, (data: Data) => FpcaFit][],
+  counts: Counts = "equal",
 ): Finding[] {
   const covariance = snippetCovariances[setting];
   const truth = buildMatrix(51, 51, (g, k) => covariance(grid[g], grid[k])).data;
@@ -54,6 +64,7 @@ function covarianceErrors(
       grid,
       grid.map((t) => covariance(t, t)),
     ) / 4,
+    counts,
   );
   return rows.map(([quantity, published, estimator]) => {
     const squares = sets.map(estimator).map(({ covariance: { data }, weights }) => {
@@ -83,16 +94,12 @@ function boneDensity(): Finding[] {
   if (!bone)
     return [{ quantity: "Bone density (needs R's loon.data)", published: "", ours: Number.NaN }];
   const bySubject = estimateNoise(bone, { bandwidth: 0.9, form: "subject" });
-  const { grid, variance, tuning } = snippets(bone, { correlation: "fourier", dimension: "aic" });
+  const { grid, variance, tuning } = snippets(bone, { correlation: "fourier", basisSize: "aic" });
   const rows: [string, string, number][] = [
     ["σ̂₀² × 1000, by subject, lags to 0.9 years", "1.5", 1000 * bySubject.noiseVariance],
-    [
-      "σ̂₀² × 1000, as the text defines it",
-      "1.244 (ours)",
-      1000 * estimateNoise(bone).noiseVariance,
-    ],
+    ["σ̂₀² × 1000, as the text defines it", "1.5", 1000 * estimateNoise(bone).noiseVariance],
     ["age of the largest variance", "about 14", grid[variance.indexOf(Math.max(...variance))]],
-    ["Fourier dimension by AIC", "2", tuning.dimension.value],
+    ["Fourier dimension by AIC", "2", tuning.basisSize.value],
   ];
   return rows.map(([name, published, ours]) => ({
     quantity: `Bone density: ${name}`,
@@ -104,29 +111,40 @@ function boneDensity(): Finding[] {
 const study: Study = {
   title: "Functional snippets (Lin and Wang, 2022)",
   notes:
-    "200 subjects with about 4 points each in a window of width ¼, 100 runs; Tables 2 and 3 at a signal-to-noise ratio " +
-    "of 4. The paper does not state its law of times, kernel or optimiser, and a separate prototype of its text, marked " +
-    "(ours), does not reproduce its tables either, so they are loose targets. The authors' software fixes the Matérn " +
-    "range at 1, the truth in setting I. Setting II's noise is unattainable as printed: the roughness of its curves " +
-    "alone biases σ̂₀² by about 0.2. Its covariance is out of reach too: our smoothed variance with the true correlation " +
-    "already errs by about 0.47. The bone data are the 280 repeat visitors of Bachrach et al. (1999), from R's loon.data; " +
+    "200 subjects with 4 points each in a window of width ¼, 100 runs; Tables 2 and 3 at a signal-to-noise ratio of 4. " +
+    'The paper says "4 points on average" and gives no law. Equal counts come near its tables; Poisson counts do not, ' +
+    "since the estimators weigh a pair from a subject of two points six times as much as one from a subject of four. " +
+    "The authors' software fixes the Matérn range at 1, and the tables agree with that and not with a free range. " +
+    "Setting II cannot be the one that was run: half of its covariance's squared norm is negative, so any Matérn fit " +
+    "errs by at least 1.47, where Table 3 has 0.457. " +
+    "The bone data are the 280 repeat visitors of Bachrach et al. (1999), from R's loon.data; " +
     "the paper does not state its AIC, and under ours dimensions 1 to 3 lie within 2 of each other.",
   run: () => [
-    noiseError("I", 0, "0.009; 0.017 (ours)"),
-    noiseError("I", 0.25, "0.032; 0.046 (ours)"),
-    noiseError("II", 0, "0.21 (ours)"),
+    noiseError("I", 0, "0.009"),
+    noiseError("I", 0.25, "0.032"),
+    noiseError("I", 0.25, "0.032", "Poisson"),
+    noiseError("III", 0, "0.002"),
+    noiseError("III", 0.25, "0.027"),
     ...covarianceErrors("I", [
-      ["Table 2, I: RMISE of the variance", "0.313; 0.50 (ours)", using({})],
-      ["Table 3, I: RMISE of the covariance, Matérn", "0.225; 0.46 (ours)", using({})],
-      ["The same, with the range fixed at 1", "0.225; 0.31 (ours)", unitRange],
+      ["Table 2, I: RMISE of the variance", "0.313", unitRange],
+      ["Table 3, I: RMISE of the covariance, Matérn of range 1", "0.225", unitRange],
+      ["The same, with a free range", "0.225", using({})],
       ["The same, by PACE", "0.902", (data) => pace(data, { grid })],
     ]),
+    ...covarianceErrors(
+      "I",
+      [["The same, range 1, Poisson counts", "0.225", unitRange]],
+      "Poisson",
+    ),
+    ...covarianceErrors("III", [
+      ["Table 2, III: RMISE of the variance", "0.350", unitRange],
+      ["Table 3, III: RMISE, Matérn of range 1", "0.469", unitRange],
+      ["The same, with a free range", "0.469", using({})],
+      ["The same, Fourier", "0.423", using({ correlation: "fourier" })],
+    ]),
+    noiseError("II", 0, "0.024"),
     ...covarianceErrors("II", [
       ["Table 3, II: RMISE, Fourier", "0.419", using({ correlation: "fourier" })],
-    ]),
-    ...covarianceErrors("III", [
-      ["Table 3, III: RMISE, Matérn", "0.469; 0.40 (ours)", using({})],
-      ["The same, with the range fixed at 1", "0.469; 0.51 (ours)", unitRange],
     ]),
     ...boneDensity(),
   ],

@@ -1,27 +1,23 @@
 // The weighted mean and covariance, by penalised splines or by PACE's local smoothers.
 import { extent } from "../../data/arrays.js";
-import type { Curves } from "../../data/curves.js";
-import { designWarnings } from "../../data/curves.js";
+import { type Curves, designWarnings } from "../../data/curves.js";
 import { invalidOption } from "../../data/errors.js";
 import { given, type Tuning, type Warning } from "../../data/fit.js";
 import { pickOptions } from "../../data/options.js";
-import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { trapezoidWeights } from "../../numeric/quadrature.js";
 import { boundaryWarnings } from "../../numeric/search.js";
 import { basisFor, type SplineBasis } from "../../smoothing/spline/basis.js";
 import { splineValues } from "../../smoothing/spline/curve.js";
 import type { PenalisedFit } from "../../smoothing/spline/penalised.js";
 import { fitCurve, fitSurface, type PooledSettings } from "../../smoothing/spline/pooled.js";
-import { surfaceEigen } from "../../smoothing/spline/surface.js";
 import { chooseComponents } from "../components.js";
 import { coverageWarnings } from "../design.js";
-import { type FpcaParts, scoreModelOf } from "../fpca-fit.js";
+import { type FpcaParts, scoredSubjects, scoreModelOf } from "../fpca-fit.js";
 import { likeliestNoise } from "../likeliest-noise.js";
 import { paceOptions } from "../pace/options.js";
 import { paceParts } from "../pace/pace.js";
 import { residualsOf } from "../residuals.js";
-import { solveScores } from "../scores.js";
-import { componentsOnGrid, gramOnGrid, positivePairs } from "../spline-fit.js";
+import { componentsOfSurface } from "../spline-fit.js";
 import type { InformativeOptions } from "./options.js";
 
 export type Population = Pick<FpcaParts, "grid" | "mean" | "allComponents">;
@@ -70,10 +66,8 @@ export function smoothBySplines(
       method: "informativeFpca",
       ...model,
       weights: trapezoidWeights(grid),
-      ids: curves.ids,
       // Visits that depend on the observed past are ignorable here, so the scores take no weights.
-      scores: solveScores(scoreModelOf(model), curves, components.value).scores,
-      design: { offsets: curves.offsets, t: curves.t },
+      ...scoredSubjects(scoreModelOf(model), curves, components.value),
       tuning: { ...tuning, components },
       warnings: [
         ...designWarnings(curves),
@@ -130,11 +124,12 @@ function splineMoments(
     fitSurface(basis, residuals, settings),
   );
 
-  const gram = gramOnGrid(surface.basis, grid, trapezoidWeights(grid));
-  const { values, coefficients } = positivePairs(surfaceEigen(surface.fit.coefficients, gram));
-  const pairs = { values: values.map((value) => value * unit * unit), coefficients };
-  requireRepresentable(pairs.values[0]);
-  const { allComponents } = componentsOnGrid(surface.basis, pairs, grid);
+  const { allComponents } = componentsOfSurface(
+    surface.basis,
+    surface.fit.coefficients,
+    grid,
+    unit,
+  );
   return {
     population: { grid, mean: meanAt(grid), allComponents },
     meanSquare,

@@ -5,9 +5,8 @@ import { checkOptions } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
 import { interpolate, trapezoidWeights } from "../../numeric/quadrature.js";
 import { coverageWarnings } from "../design.js";
-import { FpcaFit, type FpcaParts } from "../fpca-fit.js";
+import { FpcaFit, type FpcaParts, scoredSubjects } from "../fpca-fit.js";
 import { readFpcaParts } from "../read-fit.js";
-import { solveScores } from "../scores.js";
 import { usesFolds } from "./bandwidths.js";
 import { estimateModel, type PaceModel } from "./model.js";
 import { type PaceOptions, paceOptions } from "./options.js";
@@ -46,13 +45,11 @@ export function paceParts(given: Curves, options: PaceOptions): PaceParts {
   // 6. Each subject's scores.
   const rho = chooseRho(curves, model, components.value, options);
   const noiseVariance = rho?.value ?? model.noiseVariance;
-  const { scores } = solveScores({ ...model, noiseVariance }, curves, components.value);
+  const subjects = scoredSubjects({ ...model, noiseVariance }, curves, components.value);
 
   return {
     ...populationParts(model, plan, rho?.value),
-    ids: curves.ids,
-    scores,
-    design: { offsets: curves.offsets, t: curves.t },
+    ...subjects,
     tuning: { ...model.tuning, components, ...(rho && { rho }) },
     warnings: [
       ...designWarnings(given),

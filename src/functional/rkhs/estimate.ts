@@ -45,7 +45,7 @@ export function penalisedEstimate(residuals: Curves, unit: number, options: Rkhs
     const parts = folds.map((fold) => pairLoss(workspace, features, residuals, fold));
     const loss = parts.length > 1 ? sumLosses(workspace, parts) : parts[0];
     const problem = { loss, spectrum, penalty, positive };
-    const { lambda, warnings } = chooseLambda(problem, parts, options.lambda, lambdaUnit);
+    const { lambda, warnings } = chooseLambda(problem, parts, options, lambdaUnit);
 
     const weight = lambda.value / lambdaUnit;
     const { theta, ...outcome } = solve(problem, weight, { tolerance, maxIterations });
@@ -74,7 +74,7 @@ function subjectFolds(curves: Curves, options: RkhsOptions): number[][] {
 function chooseLambda(
   problem: Problem,
   folds: readonly PairLoss[],
-  option: RkhsOptions["lambda"],
+  options: RkhsOptions,
   unit: number,
 ): { lambda: Tuned; warnings: Warning[] } {
   if (problem.loss.subjects === 0)
@@ -89,12 +89,12 @@ function chooseLambda(
       `At lambda = ${value} the estimate is zero, and has no components. Go below ${formatNumber(vanishing)}.`,
     );
   };
-  if (typeof option === "number") {
-    requireBelowVanishing(option);
-    return { lambda: given(option), warnings: [] };
+  if (typeof options.lambda === "number") {
+    if (options.candidates) throw invalidOption("Give lambda or candidates, but not both.");
+    requireBelowVanishing(options.lambda);
+    return { lambda: given(options.lambda), warnings: [] };
   }
-  const listed =
-    typeof option === "object" ? Float64Array.from(option, (x) => x / unit) : undefined;
+  const listed = options.candidates && Float64Array.from(options.candidates, (x) => x / unit);
   const { lambda, warnings } = crossValidate(problem, folds, listed);
   const { value, rule, search } = lambda;
   requireBelowVanishing(value * unit);

@@ -13,8 +13,10 @@ export interface RkhsOptions extends ComponentOptions, GridOptions, FoldOptions 
   penalty?: "trace" | "hilbertSchmidt";
   /** Whether the estimate has to be positive semidefinite. Default true. */
   positive?: boolean;
-  /** The penalty's weight, or a list to try. Default `"cv"`: by five folds of subjects. */
-  lambda?: number | ArrayLike<number> | "cv";
+  /** The penalty's weight. Default `"cv"`: by five folds of subjects. */
+  lambda?: number | "cv";
+  /** The values of `lambda` that `"cv"` tries. Default: 20 over its useful range, then finer ones. */
+  candidates?: ArrayLike<number>;
   /** Default `"cubic"`: that of the second-order Sobolev space. */
   kernel?: RkhsKernelName | ReproducingKernel;
   /** The most eigenfunctions of the kernel to use. Default 40; `"cubic"` needs about 32. */
@@ -43,11 +45,11 @@ export const rkhsOptions: OptionTable<RkhsOptions> = /* @__PURE__ */ (() => ({
   lambda: {
     accepts: [
       { type: "number", above: 0 },
-      { type: "numbers", above: 0 },
       { type: "choice", of: ["cv"] },
     ],
-    help: "weight of the penalty, or a list to try (default cv)",
+    help: "weight of the penalty (default cv)",
   },
+  candidates: { accepts: [{ type: "numbers", above: 0 }], help: "values of lambda to try" },
   kernel: {
     accepts: [
       { type: "choice", of: KERNEL_NAMES },

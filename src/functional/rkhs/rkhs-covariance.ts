@@ -12,10 +12,10 @@ import { splineValues } from "../../smoothing/spline/curve.js";
 import { fitCurve } from "../../smoothing/spline/pooled.js";
 import { chooseComponents, resolveGrid } from "../components.js";
 import { coverageWarnings, requirePairs } from "../design.js";
-import { scoreModelOf } from "../fpca-fit.js";
+import { scoredSubjects, scoreModelOf } from "../fpca-fit.js";
 import { likeliestNoise } from "../likeliest-noise.js";
 import { residualsOf } from "../residuals.js";
-import { type Scoring, solveScores } from "../scores.js";
+import type { Scoring } from "../scores.js";
 import { penalisedEstimate } from "./estimate.js";
 import { eigenpairsOnGrid } from "./expansion.js";
 import { type RkhsOptions, rkhsOptions } from "./options.js";
@@ -69,9 +69,7 @@ export function rkhsCovariance(data: CurvesInput, options: RkhsOptions = {}): Rk
     ...estimate.solver,
     expansion: estimate.expansion,
     weights,
-    ids: curves.ids,
-    scores: solveScores(scoreModelOf(model), curves, components.value).scores,
-    design: { offsets: curves.offsets, t: curves.t },
+    ...scoredSubjects(scoreModelOf(model), curves, components.value),
     tuning: { ...(mean.lambda && { meanLambda: mean.lambda }), ...estimate.tuning, components },
     warnings: [
       ...designWarnings(curves),

@@ -1,15 +1,17 @@
 import { scaleColumns, scaleRows } from "../../../bindings/entries.js";
 import { product } from "../../../bindings/products.js";
 import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
-import { dot, tabulate } from "../../data/arrays.js";
-import { CovariaError, invalidInput } from "../../data/errors.js";
-import { type Matrix, readFiniteVector, rowOf } from "../../data/matrix.js";
+import { dot, extent, tabulate } from "../../data/arrays.js";
+import { CovariaError } from "../../data/errors.js";
+import { type Matrix, rowOf } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import { counted, formatNumber } from "../../data/text.js";
-import { readTimes, type TimesInput } from "../../data/times.js";
+import type { TimesInput } from "../../data/times.js";
 import type { Convergence } from "../../numeric/proximal-gradient.js";
+import { inUnits } from "../../smoothing/units.js";
 import { FpcaFit, type FpcaParts } from "../fpca-fit.js";
 import { readFpcaParts } from "../read-fit.js";
+import { readTimesWithin } from "../time-range.js";
 import { type Expansion, functionsAt, readExpansion, savableExpansion } from "./expansion.js";
 
 export interface RkhsParts extends FpcaParts, Convergence {
@@ -92,13 +94,8 @@ export class RkhsFit extends FpcaFit {
   }
 
   private unitFunctions(input: TimesInput): Matrix {
-    const [start, end] = [this.grid[0], this.grid[this.grid.length - 1]];
-    const shares = readFiniteVector(readTimes(input, "t"), "t").map((time, i) => {
-      const share = (time - start) / (end - start);
-      if (share >= -1e-9 && share <= 1 + 1e-9) return share;
-      throw invalidInput(`Entry ${i} of t is ${time}, outside the domain [${start}, ${end}].`);
-    });
-    if (shares.length === 0) throw invalidInput("t holds no times.");
+    const [start, end] = extent(this.grid);
+    const shares = inUnits(readTimesWithin(input, this.grid, "t"), end - start, start);
     return functionsAt(this.#expansion, shares);
   }
 

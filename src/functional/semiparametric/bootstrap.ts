@@ -1,10 +1,10 @@
 // Standard errors from resampled subjects, which count the error in the estimated variance too.
-import { centreColumns } from "../../../bindings/entries.js";
-import { symmetricProduct } from "../../../bindings/products.js";
+
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { range } from "../../data/arrays.js";
 import type { Warning } from "../../data/fit.js";
-import { buildMatrix, diagonalOf, type Matrix } from "../../data/matrix.js";
+import { diagonalOf, type Matrix } from "../../data/matrix.js";
+import { covariance } from "../../matrix/covariance.js";
 import { bootstrap, type Resample } from "../../numeric/bootstrap.js";
 import type { ParameterValues } from "../../numeric/parameters.js";
 import { type Estimates, estimate } from "./estimate.js";
@@ -20,7 +20,10 @@ export interface Uncertainty {
   readonly warnings: Warning[];
 }
 
-/** Every resample keeps the bandwidths and the family of the fit. */
+/**
+ * Every resample keeps the bandwidths and the family of the fit. Coefficients from differences keep
+ * their sandwich: a subject drawn twice is its own neighbour, and those differences are all zero.
+ */
 export function resampledErrors(
   data: Regressors,
   found: Estimates,
@@ -59,15 +62,15 @@ export function resampledErrors(
   );
   const variances = diagonalOf(theta);
   const errors = Object.keys(parameters).map((name, k) => [name, Math.sqrt(variances[k])]);
-  return { initial, refitted, errors: Object.fromEntries(errors), warnings };
+  return {
+    initial: found.initial.byDifferences ? found.initial.covariance : initial,
+    refitted: found.refitted.byDifferences ? found.refitted.covariance : refitted,
+    errors: Object.fromEntries(errors),
+    warnings,
+  };
 }
 
 function spread(rows: number[][]): Matrix {
-  const table = buildMatrix(rows.length, rows[0].length, (i, k) => rows[i][k]);
-  if (table.cols === 0) return { ...table, rows: 0 };
-  return withWorkspace((scope) => {
-    const centred = scope.matrixFrom(table);
-    centreColumns(centred);
-    return symmetricProduct(scope, centred.T, centred, 1 / (rows.length - 1)).toMatrix();
-  });
+  if (rows[0].length > 0) return covariance(rows).covariance;
+  return { rows: 0, cols: 0, data: new Float64Array() };
 }

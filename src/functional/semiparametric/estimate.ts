@@ -39,6 +39,8 @@ import type { Regressors } from "./regressors.js";
 export interface Estimated {
   readonly estimates: Float64Array;
   readonly covariance: Matrix;
+  /** Whether they come from differences between neighbours in time. */
+  readonly byDifferences: boolean;
 }
 
 export interface Estimates {
@@ -112,11 +114,12 @@ export function estimate(
     const none = {
       estimates: new Float64Array(0),
       covariance: { rows: 0, cols: 0, data: new Float64Array(0) },
+      byDifferences: false,
     };
     return { ...found, initial: none, refitted: none };
   }
   const covariance = clusteredCovariance(instruments, residuals, panel.offsets, first);
-  const initial = { estimates: first.estimates, covariance };
+  const initial = { estimates: first.estimates, covariance, byDifferences: varies };
   if (options.refit === false) return { ...found, initial, refitted: initial };
 
   // 5. β again, weighted by the covariance.
@@ -132,6 +135,7 @@ export function estimate(
   const refitted = {
     estimates: second.estimates,
     covariance: clusteredCovariance(equations.instruments, errors, panel.offsets, second),
+    byDifferences: byDifferences && varies,
   };
   return { ...found, initial, refitted };
 }

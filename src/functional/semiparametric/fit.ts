@@ -11,12 +11,8 @@ import type { TimesInput } from "../../data/times.js";
 import { normalQuantile } from "../../numeric/distributions.js";
 import { ParameterSpace, type ParameterValues } from "../../numeric/parameters.js";
 import { interpolate } from "../../numeric/quadrature.js";
-import {
-  type CustomCorrelation,
-  covarianceFrom,
-  parametersOption,
-  readTimesWithin,
-} from "../correlation.js";
+import { type CustomCorrelation, covarianceFrom, parametersOption } from "../correlation.js";
+import { checkRange, readTimesWithin } from "../time-range.js";
 import { type Candidate, type NuggetTest, requireNoTies } from "./likelihood.js";
 import { customModel, type Model, withoutRho } from "./models.js";
 import {
@@ -27,7 +23,7 @@ import {
   type VisitsInput,
 } from "./panel.js";
 import { type Coefficients, type Curve, readParts, type SemiparametricParts } from "./parts.js";
-import { condition, countOutside, meanAt, residualsOf } from "./prediction.js";
+import { condition, meanAt, residualsOf } from "./prediction.js";
 
 /** A curve with pointwise intervals, which ignore the bias of smoothing. */
 export interface EstimatedCurve extends Curve {
@@ -132,8 +128,8 @@ export class SemiparametricFit extends Fit {
     checkOptions("predict", predictOptions, options);
     const { model, parameters } = this.correlationWith(options);
     const { panel, rows } = readVisits(visits);
-    const { history, beyond } = this.historyFrom(options.history, model);
-    const outside = beyond + countOutside(this.grid, panel);
+    const { history, warnings } = this.historyFrom(options.history, model);
+    warnings.push(...checkRange(this.grid, panel));
     const mean = meanAt(this.#parts, panel);
     const [values, errors] = [mean.slice(), this.deviationsAt(panel.t)];
     const known = new Map(history.ids.map((id, i) => [id, i]));
@@ -162,14 +158,13 @@ export class SemiparametricFit extends Fit {
       for (let j = 0; j < rows.length; j++) column[rows[j]] = entry(j);
       return column;
     };
-    const message = `${counted(outside, "visit")} just outside the grid, where the curves are held at their ends.`;
     return {
       values: asGiven((j) => values[j]),
       mean: asGiven((j) => mean[j]),
       standardErrors: asGiven((j) => errors[j]),
       lower: asGiven((j) => values[j] - z * errors[j]),
       upper: asGiven((j) => values[j] + z * errors[j]),
-      warnings: outside > 0 ? [{ code: "OUTSIDE_RANGE", message }] : [],
+      warnings,
     };
   }
 
@@ -215,17 +210,17 @@ export class SemiparametricFit extends Fit {
     return interpolate(this.grid, this.variance.values, times).map(Math.sqrt);
   }
 
-  /** Curves of residuals, and how many of them lie outside the grid. */
+  /** Curves of residuals, and a warning if some lie outside the grid. */
   private historyFrom(
     input: LongitudinalInput | undefined,
     model: Model,
-  ): { history: Curves; beyond: number } {
+  ): { history: Curves; warnings: Warning[] } {
     const { grid, ids, design, residuals, minimumGap } = this.#parts;
-    if (!input) return { history: { ids, ...design, y: residuals, missing: 0 }, beyond: 0 };
+    if (!input) return { history: { ids, ...design, y: residuals, missing: 0 }, warnings: [] };
     const panel = thinVisits(readPanel(input), minimumGap);
     requireNoTies(model, panel, grid[grid.length - 1] - grid[0]);
-    const beyond = countOutside(grid, panel);
-    return { history: { ...panel, y: residualsOf(this.#parts, panel) }, beyond };
+    const warnings = checkRange(grid, panel);
+    return { history: { ...panel, y: residualsOf(this.#parts, panel) }, warnings };
   }
 
   private correlationWith(overrides: CorrelationOverrides): {

@@ -114,8 +114,13 @@ export function maximize(model: Model, data: Standardized, given?: ParameterValu
     return space.search({ value });
   });
   if (!Number.isFinite(minimum.value)) throw singular(model);
-  const parameters = reported(model, space.values(minimum.x), !given);
+  const parameters = reported(model, space.values(minimum.x), isExchangeable(space));
   return { model, space, minimum, parameters, deviance: minimum.value * count };
+}
+
+/** A mixture's members may be sorted only if the user has fixed none by its number. */
+function isExchangeable({ fixed }: ParameterSpace): boolean {
+  return Object.keys(fixed).length === 0;
 }
 
 /** The result, or the error if the data cannot support the model. */
@@ -184,9 +189,8 @@ export function sandwichErrors(maximum: Maximum, data: Standardized): ParameterV
     return score;
   });
   const information = buildMatrix(size, size, (a, b) => dot(slopes[a], slopes[b]));
-  const sort = Object.keys(space.fixed).length === 0;
   const valuesAt = (x: Float64Array): number[] =>
-    Object.values(reported(model, space.values(x), sort));
+    Object.values(reported(model, space.values(x), isExchangeable(space)));
   const jacobian = differentiate(valuesAt, minimum.x, space);
   const errors = Object.keys(parameters).map((name, k) => {
     const gradient = jacobian.map((slope) => slope[k]);

@@ -1,4 +1,5 @@
 import type { OptionTable, Rule } from "../../data/options.js";
+import { bootstrapOptions } from "../../numeric/bootstrap.js";
 import type { ParameterValues } from "../../numeric/parameters.js";
 import { seedOption } from "../../numeric/random.js";
 import { type GridOptions, gridOptions } from "../components.js";
@@ -39,7 +40,7 @@ export interface SemiparametricOptions extends GridOptions {
   refit?: "differences" | "gls" | false;
   /** Leaves out each visit that follows the last one kept by no more than this. */
   minimumGap?: number;
-  /** Resamples of subjects for the standard errors of β and θ. Default: none, and a sandwich. */
+  /** Resamples of subjects for the errors of θ, and of a least-squares β. Default: a sandwich. */
   bootstrap?: number;
   /** The coverage of the pointwise intervals. Default 0.95. */
   level?: number;
@@ -94,13 +95,10 @@ export const semiparametricOptions: OptionTable<SemiparametricOptions> = {
     help: "leave out visits at most this long after the previous one",
   },
   bootstrap: {
-    accepts: [{ type: "number", integer: true, min: 10, max: 100_000 }],
+    ...bootstrapOptions.bootstrap,
     help: "resamples of subjects for the standard errors",
   },
-  level: {
-    accepts: [{ type: "number", above: 0, below: 1 }],
-    help: "coverage of the intervals (default 0.95)",
-  },
+  level: { ...bootstrapOptions.level, help: "coverage of the intervals (default 0.95)" },
   ...gridOptions,
   seed: seedOption,
 };

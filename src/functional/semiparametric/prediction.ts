@@ -8,27 +8,9 @@ import type { ParameterValues } from "../../numeric/parameters.js";
 import { interpolate } from "../../numeric/quadrature.js";
 import { singular } from "./likelihood.js";
 import { type Model, whitenerOf } from "./models.js";
-import { type Column, type Panel, visitLabel } from "./panel.js";
+import type { Column, Panel } from "./panel.js";
 import type { MeanModel } from "./parts.js";
 import { columnsOf } from "./regressors.js";
-
-/** Visits this far beyond the grid, as a share of its range, take the curves' values at its end. */
-const MARGIN = 0.1;
-
-/** How many visits lie a little outside the grid. One further out is refused. */
-export function countOutside(grid: Float64Array, panel: Panel): number {
-  const [first, last] = [grid[0], grid[grid.length - 1]];
-  let outside = 0;
-  panel.t.forEach((time, j) => {
-    const overshoot = Math.max(first - time, time - last) / (last - first) - 1e-9;
-    if (overshoot > 0) outside++;
-    if (overshoot <= MARGIN) return;
-    throw invalidInput(
-      `A visit (${visitLabel(panel, j)}) is outside the fitted range [${first}, ${last}].`,
-    );
-  });
-  return outside;
-}
 
 /** varyingᵀα(t) + covariatesᵀβ at each visit. */
 export function meanAt(

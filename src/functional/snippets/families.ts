@@ -18,10 +18,10 @@ export interface Domain {
   readonly span: number;
 }
 
-/** The family that the option describes. `dimension` is that of any Fourier member. */
-export function familyOf(choice: unknown, domain: Domain, dimension: number): Family {
+/** The family that the option describes. `basisSize` is that of any Fourier member. */
+export function familyOf(choice: unknown, domain: Domain, basisSize: number): Family {
   if (isList(choice)) {
-    return mixtureOf(Array.from(choice, (member) => familyOf(member, domain, dimension)));
+    return mixtureOf(Array.from(choice, (member) => familyOf(member, domain, basisSize)));
   }
   const stationary = (
     shape: Parameter,
@@ -50,7 +50,7 @@ export function familyOf(choice: unknown, domain: Domain, dimension: number): Fa
         lags.map((lag) => Math.exp(-values.power * Math.log1p((lag / values.range) ** 2))),
       );
     case "fourier":
-      return fourierFamily(dimension, domain);
+      return fourierFamily(basisSize, domain);
     default:
       return customFamily(choice);
   }
@@ -66,25 +66,25 @@ function shapeParameter(name: string, lower: number, upper: number, largest: num
   return { name, lower, upper, starts: [1, 0.4, 1.8], domain: [Number.MIN_VALUE, largest] };
 }
 
-/** times × dimension: 1, √2·cos 2πu, √2·sin 2πu, √2·cos 4πu, …, where u runs from 0 to 1. */
-export function fourierBasis(times: Float64Array, dimension: number, domain: Domain): Matrix {
-  return buildMatrix(times.length, dimension, (j, k) => {
+/** times × basisSize: 1, √2·cos 2πu, √2·sin 2πu, √2·cos 4πu, …, where u runs from 0 to 1. */
+export function fourierBasis(times: Float64Array, basisSize: number, domain: Domain): Matrix {
+  return buildMatrix(times.length, basisSize, (j, k) => {
     const angle = (2 * Math.PI * Math.ceil(k / 2) * (times[j] - domain.origin)) / domain.span;
     return k === 0 ? 1 : Math.SQRT2 * (k % 2 ? Math.cos(angle) : Math.sin(angle));
   });
 }
 
 /** Σ θₖφₖ(s)φₖ(t)/(ψ(s)ψ(t)), with ψ² = Σ θₖφₖ². */
-export function fourierFamily(dimension: number, domain: Domain): Family {
-  const names = range(dimension).map((k) => `weight${k + 1}`);
+export function fourierFamily(basisSize: number, domain: Domain): Family {
+  const names = range(basisSize).map((k) => `weight${k + 1}`);
   const evaluate: Family["evaluate"] = (s, t, values) => {
     const roots = names.map((name) => Math.sqrt(values[name]));
     const [left, right] = [s, t].map((times) =>
-      fourierBasis(times, dimension, domain).data.map((phi, k) => phi * roots[k % dimension]),
+      fourierBasis(times, basisSize, domain).data.map((phi, k) => phi * roots[k % basisSize]),
     );
     return tabulate(s.length, (j) => {
-      const a = left.subarray(j * dimension, (j + 1) * dimension);
-      const b = right.subarray(j * dimension, (j + 1) * dimension);
+      const a = left.subarray(j * basisSize, (j + 1) * basisSize);
+      const b = right.subarray(j * basisSize, (j + 1) * basisSize);
       return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
     });
   };

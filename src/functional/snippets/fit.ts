@@ -1,14 +1,15 @@
 import { transposed } from "../../../bindings/entries.js";
-import { withWorkspace } from "../../../bindings/workspace.js";
+import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import { formatNumber } from "../../data/text.js";
 import type { TimesInput } from "../../data/times.js";
 import type { ParameterValues } from "../../numeric/parameters.js";
 import { interpolate, interpolateColumns } from "../../numeric/quadrature.js";
-import { covarianceFrom, type Family, readTimesWithin } from "../correlation.js";
+import type { Family } from "../correlation.js";
 import { FpcaFit, type FpcaParts } from "../fpca-fit.js";
 import { readFpcaParts } from "../read-fit.js";
+import { readTimesWithin } from "../time-range.js";
 import { CORRELATION_NAMES, familyOf } from "./families.js";
 import { mapPairs } from "./least-squares.js";
 
@@ -25,7 +26,7 @@ export interface SnippetsParts extends FpcaParts {
 export class SnippetsFit extends FpcaFit {
   /** The variance of the smooth curves on the grid. */
   readonly variance: Float64Array;
-  /** The noise variance on the grid, which is constant unless `noise.heteroscedastic`. */
+  /** The noise variance on the grid, which is constant unless it is `heteroscedastic`. */
   readonly noiseVariances: Float64Array;
   /** The longest time for which any subject was followed. */
   readonly longestLag: number;
@@ -53,20 +54,33 @@ export class SnippetsFit extends FpcaFit {
   }
 
   /**
-   * The covariance of the smooth curves among any times within the grid. A function cannot be saved,
-   * so a loaded fit with a custom family interpolates `covariance` instead.
+   * The covariance of the smooth curves at each s and each t within the grid. A function cannot be
+   * saved, so a loaded fit with a custom family interpolates `covariance` instead.
    */
-  covarianceAt(times: TimesInput): Matrix {
+  covarianceAt(s: TimesInput, t: TimesInput = s): Matrix {
     const { grid } = this;
-    const at = readTimesWithin(times, grid, "times");
+    const [left, right] = [readTimesWithin(s, grid, "s"), readTimesWithin(t, grid, "t")];
+    const job = `A ${left.length} × ${right.length} covariance`;
+    requireMemory(left.length * right.length, job, "Ask for one block at a time.");
     if (!this.#family) {
-      const half = interpolateColumns(grid, this.covariance, at);
+      const half = interpolateColumns(grid, this.covariance, right);
       const turned = withWorkspace((scope) => transposed(scope, scope.matrixFrom(half)).toMatrix());
-      return interpolateColumns(grid, turned, at);
+      return interpolateColumns(grid, turned, left);
     }
-    const deviations = interpolate(grid, this.variance, at).map(Math.sqrt);
-    const data = covarianceFrom(this.#family, this.correlation.parameters, at, deviations);
-    return { rows: at.length, cols: at.length, data };
+    const [down, across] = [left, right].map((times) =>
+      interpolate(grid, this.variance, times).map(Math.sqrt),
+    );
+    const [rows, cols] = [left.length, right.length];
+    const correlations = this.#family.evaluate(
+      buildMatrix(rows, cols, (i) => left[i]).data,
+      buildMatrix(rows, cols, (_, j) => right[j]).data,
+      this.correlation.parameters,
+    );
+    return buildMatrix(
+      rows,
+      cols,
+      (i, j) => down[i] * across[j] * (left[i] === right[j] ? 1 : correlations[i * cols + j]),
+    );
   }
 
   /** For each pair of one subject's observations, its times s ≤ t and the product of its residuals. */
@@ -86,13 +100,15 @@ export class SnippetsFit extends FpcaFit {
     const values = saved.field("correlation").field("parameters");
     const members = name.split(" + ");
     const domain = { origin: grid[0], span: grid[grid.length - 1] - grid[0] };
-    const dimension = members.includes("fourier")
-      ? saved.field("tuning").field("dimension").field("value").count(1, 50)
-      : 0;
+    const parameters = values.fields((value) => value.number());
+    // A Fourier family has a numbered weight for each of its functions.
+    let basisSize = 1;
+    const place = members.length > 1 ? `_${members.indexOf("fourier") + 1}` : "";
+    while (`weight${basisSize + 1}${place}` in parameters) basisSize++;
     const isBuiltIn = members.every((member) =>
       CORRELATION_NAMES.some((known) => known === member),
     );
-    const family = isBuiltIn ? familyOf(members, domain, dimension) : undefined;
+    const family = isBuiltIn ? familyOf(members, domain, basisSize) : undefined;
     for (const parameter of family?.parameters ?? [])
       values.field(parameter.name).number(parameter.domain?.[0] ?? 0);
     return new SnippetsFit({
@@ -101,7 +117,7 @@ export class SnippetsFit extends FpcaFit {
       noiseVariances: saved.field("noiseVariances").vector(grid.length, 0),
       residuals: saved.field("residuals").vector(parts.design.t.length),
       longestLag: saved.field("longestLag").number(0),
-      correlation: { family: name, parameters: values.fields((value) => value.number()) },
+      correlation: { family: name, parameters },
       family,
     });
   }

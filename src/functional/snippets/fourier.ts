@@ -1,4 +1,4 @@
-// The Fourier correlation: its weights without a list of pairs, and the choice of its dimension.
+// The Fourier correlation: its weights without a list of pairs, and the choice of its size.
 import { fourierLoss } from "../../../bindings/longitudinal.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { dot, range, sum } from "../../data/arrays.js";
@@ -24,17 +24,17 @@ import {
 } from "./least-squares.js";
 import type { SnippetsOptions } from "./options.js";
 
-const LARGEST_DIMENSION = 9;
+const LARGEST_SIZE = 9;
 
 export function fitFourier(
   data: Residuals,
   domain: Domain,
-  { dimension: asked = "cv", parameters: fixed }: SnippetsOptions,
+  { basisSize: asked = "cv", parameters: fixed }: SnippetsOptions,
   makeFolds: () => number[][],
 ): FittedCorrelation {
   if (fixed && typeof asked !== "number")
-    throw invalidOption("To fix `parameters` of a Fourier correlation, give its `dimension`.");
-  const largest = typeof asked === "number" ? asked : LARGEST_DIMENSION;
+    throw invalidOption("To fix `parameters` of a Fourier correlation, give its `basisSize`.");
+  const largest = typeof asked === "number" ? asked : LARGEST_SIZE;
   const sizes = fixed ? [largest] : range(largest).map((k) => k + 1);
   const spaces = sizes.map((p) => new ParameterSpace(fourierFamily(p, domain).parameters, fixed));
   const free = spaces[spaces.length - 1].free.length;
@@ -76,23 +76,23 @@ export function fitFourier(
       asked === "cv"
         ? sum(losses.map((fold) => fold[p - 1]))
         : countUnorderedPairs(data) * Math.log(path[p - 1].value) + 2 * (p - 1);
-    const dimension =
+    const basisSize =
       typeof asked === "number" ? given(asked) : searchGrid(sizes, criterion, { rule: asked });
 
-    const chosen = sizes.indexOf(dimension.value);
+    const chosen = sizes.indexOf(basisSize.value);
     return {
-      family: fourierFamily(dimension.value, domain),
+      family: fourierFamily(basisSize.value, domain),
       parameters: spaces[chosen].values(path[chosen].x),
-      tuning: { dimension },
+      tuning: { basisSize },
       warnings: [
-        ...boundaryWarnings("the Fourier dimension", dimension, "largest"),
+        ...boundaryWarnings("basisSize", basisSize, "largest"),
         ...spaces[chosen].warnings("the correlation", path[chosen]),
       ],
     };
   });
 }
 
-/** Q has several minima, so each dimension starts both from the one before and from equal weights. */
+/** Q has several minima, so each size starts both from the one before and from equal weights. */
 function fitPath(
   spaces: ParameterSpace[],
   lossIn: (space: ParameterSpace) => Objective,

@@ -1,4 +1,5 @@
 // Steps 1 and 2 for snippets: the mean and the total variance, by ridged local lines.
+
 import type { Block } from "../../../bindings/block.js";
 import {
   addScaled,
@@ -8,7 +9,6 @@ import {
   largestEntry,
   multiplyEntries,
   normalize,
-  selectColumns,
 } from "../../../bindings/entries.js";
 import { ridgeLines } from "../../../bindings/longitudinal.js";
 import {
@@ -24,19 +24,19 @@ import { logGrid, sum } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import { insufficientData } from "../../data/errors.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
-import { formatNumber } from "../../data/text.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { complement, foldsOfSubjects } from "../../numeric/folds.js";
 import { boundaryWarnings, type Searched } from "../../numeric/search.js";
 import { selectBandwidth } from "../../smoothing/local/bandwidth.js";
 import { KERNELS, smootherOf } from "../../smoothing/local/kernel.js";
+import { widenAlongLine } from "../../smoothing/local/line.js";
 import {
   type Observations,
   rangesOf,
   uploadObservations,
   uploadTimes,
 } from "../../smoothing/local/observations.js";
-import { fillByWidening, type Smoothed } from "../../smoothing/local/widening.js";
+import type { Smoothed } from "../../smoothing/local/widening.js";
 import type { SnippetsOptions } from "./options.js";
 
 /** A smoothed curve, in the data's units. */
@@ -77,7 +77,7 @@ export function smoothMoments(
     typeof bandwidth === "object" ? bandwidth : { mean: bandwidth, variance: bandwidth };
   const areGiven = typeof asked.mean === "number" && typeof asked.variance === "number";
   const folds = areGiven ? [] : snippetFolds(curves, options);
-  const weights = options.weighting === "subjects" ? subjectWeights(curves) : undefined;
+  const weights = options.weighting === "subject" ? subjectWeights(curves) : undefined;
   return withWorkspace((workspace) => {
     const data = uploadObservations(workspace, { ...curves, weights });
     const { y, unit } = data;
@@ -147,19 +147,10 @@ function smoothRidged(
   const bandwidth = typeof asked === "number" ? given(asked) : crossValidate(data, folds);
   return withWorkspace((workspace) => {
     const sample = sampleOf(workspace, data);
-    const at = (targets: Block): Smoothed => {
-      const fit = (factor: number, positions?: number[]): Float64Array =>
-        withWorkspace((scope) => {
-          const where = positions ? selectColumns(scope, targets, positions) : targets;
-          return fitRidged(scope, sample, factor * bandwidth.value, where).toArray();
-        });
-      return fillByWidening(fit(1), {
-        subject,
-        rangeInBandwidths: (grid[grid.length - 1] - grid[0]) / bandwidth.value,
-        refit: (positions, factor) => fit(factor, positions),
-        place: (position) => `time ${formatNumber(data.origin + targets.view()[position], 6)}`,
-      });
-    };
+    const at = (targets: Block): Smoothed =>
+      widenAlongLine(subject, data, bandwidth.value, targets, (scope, h, where) =>
+        fitRidged(scope, sample, h, where),
+      );
     const [onGrid, atTimes] = [at(uploadTimes(workspace, data, grid)), at(data.times)];
     const warnings = [
       ...boundaryWarnings(`the ${subject}'s bandwidth`, bandwidth),

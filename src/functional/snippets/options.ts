@@ -34,15 +34,13 @@ export interface SnippetsOptions extends ComponentOptions, GridOptions, FoldOpti
   /** Parameters of the correlation to fix, such as `{ smoothness: 0.5 }`. */
   parameters?: ParameterValues;
   /** The functions in a Fourier correlation, or the rule that decides. Default `"cv"`. */
-  dimension?: number | "cv" | "aic";
+  basisSize?: number | "cv" | "aic";
   /** The half-width of the Epanechnikov kernel, in the units of time. Default `"cv"`. */
   bandwidth?: number | "cv" | { mean?: number | "cv"; variance?: number | "cv" };
-  /** What counts equally in the two smoothers. Default `"observations"`. */
-  weighting?: "observations" | "subjects";
-  /** How to estimate the noise variance. */
-  noise?: NoiseSettings;
-  /** The variance of the measurement error, if it is known. */
-  noiseVariance?: number;
+  /** What counts equally in the two smoothers. Default `"observation"`. */
+  weighting?: "observation" | "subject";
+  /** The variance of the measurement error if it is known, or how to estimate it. */
+  noiseVariance?: number | NoiseSettings;
 }
 
 const lagRules: readonly Rule[] = [
@@ -81,7 +79,7 @@ export const snippetsOptions: OptionTable<SnippetsOptions> = {
     help: "the correlation family (default matern)",
   },
   parameters: parametersOption,
-  dimension: {
+  basisSize: {
     accepts: [
       { type: "number", integer: true, min: 1, max: 50 },
       { type: "choice", of: ["cv", "aic"] },
@@ -90,16 +88,16 @@ export const snippetsOptions: OptionTable<SnippetsOptions> = {
   },
   bandwidth: bandwidthOption,
   weighting: {
-    accepts: [{ type: "choice", of: ["observations", "subjects"] }],
-    help: "what counts equally in the smoothers (default observations)",
+    accepts: [{ type: "choice", of: ["observation", "subject"] }],
+    help: "what counts equally in the smoothers (default observation)",
   },
-  noise: {
+  noiseVariance: {
     accepts: [
+      { type: "number", min: 0 },
       { type: "fields", of: { bandwidth: lagRules, form: formRules, heteroscedastic: flagRules } },
     ],
-    help: "how to estimate the noise variance",
+    help: "the noise variance if known, or how to estimate it",
   },
-  noiseVariance: { accepts: [{ type: "number", min: 0 }], help: "the noise variance, if known" },
   ...componentOptions,
   ...gridOptions,
   ...foldOptions,

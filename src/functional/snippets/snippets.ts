@@ -9,8 +9,7 @@ import { interpolate, trapezoidWeights } from "../../numeric/quadrature.js";
 import { chooseComponents, decomposeSurface } from "../components.js";
 import { covarianceFrom } from "../correlation.js";
 import { coverageWarnings, followUpTime } from "../design.js";
-import { scoreModelOf } from "../fpca-fit.js";
-import { solveScores } from "../scores.js";
+import { scoredSubjects, scoreModelOf } from "../fpca-fit.js";
 import { familyOf } from "./families.js";
 import { SnippetsFit } from "./fit.js";
 import { fitFourier } from "./fourier.js";
@@ -21,7 +20,7 @@ import { type SnippetsOptions, snippetsOptions } from "./options.js";
 
 /** Without any noise a subject's matrix is singular, so scores assume this share of the variance. */
 const NOISE_FLOOR = 1e-6;
-const MIXED_FOURIER_DIMENSION = 3;
+const MIXED_FOURIER_SIZE = 3;
 
 /**
  * The covariance of curves that are each followed for only a short part of the range (Lin and Wang,
@@ -73,9 +72,7 @@ export function snippets(data: CurvesInput, options: SnippetsOptions = {}): Snip
     ...model,
     method: "snippets",
     weights,
-    ids: curves.ids,
-    scores: solveScores(scoreModelOf(model), curves, components.value).scores,
-    design: { offsets: curves.offsets, t: curves.t },
+    ...scoredSubjects(scoreModelOf(model), curves, components.value),
     variance,
     noiseVariances,
     residuals,
@@ -105,13 +102,12 @@ function chooseNoise(
   curves: Curves,
   grid: Float64Array,
   { totalVariance }: SnippetMoments,
-  { noise, noiseVariance }: SnippetsOptions,
+  { noiseVariance = {} }: SnippetsOptions,
 ): { noiseVariance: number; noiseVariances: Float64Array; tuning: Tuning } {
-  if (noiseVariance === undefined) {
-    const estimate = noiseOf(curves, grid, noise ?? {}, () => totalVariance.onGrid);
+  if (typeof noiseVariance === "object") {
+    const estimate = noiseOf(curves, grid, noiseVariance, () => totalVariance.onGrid);
     return { ...estimate, tuning: { noiseBandwidth: estimate.bandwidth } };
   }
-  if (noise) throw invalidOption("Give `noiseVariance` or `noise`, but not both.");
   return { noiseVariance, noiseVariances: grid.map(() => noiseVariance), tuning: {} };
 }
 
@@ -122,7 +118,7 @@ function chooseCorrelation(
   variances: Float64Array,
   options: SnippetsOptions,
 ): FittedCorrelation {
-  const { correlation = "matern", dimension } = options;
+  const { correlation = "matern", basisSize } = options;
   const domain = { origin: grid[0], span: grid[grid.length - 1] - grid[0] };
   // Q sums a fourth power over the subjects, and this unit makes it near 1.
   const unit = Math.sqrt(dot(residuals, residuals) / slots.length) * curves.ids.length ** 0.25;
@@ -135,24 +131,24 @@ function chooseCorrelation(
     return fitFourier(data, domain, options, () => snippetFolds(curves, options));
 
   const mixesFourier = isList(correlation) && Array.from<unknown>(correlation).includes("fourier");
-  if (dimension !== undefined && !(mixesFourier && typeof dimension === "number")) {
-    throw invalidOption("dimension is for a Fourier correlation, and in a mixture is a number.");
+  if (basisSize !== undefined && !(mixesFourier && typeof basisSize === "number")) {
+    throw invalidOption("basisSize is for a Fourier correlation, and in a mixture is a number.");
   }
-  const size = dimension ?? MIXED_FOURIER_DIMENSION;
+  const size = basisSize ?? MIXED_FOURIER_SIZE;
   const fitted = fitCorrelation(
     familyOf(correlation, domain, size),
     data,
     domain,
     options.parameters,
   );
-  const tuned = dimension ? given(size) : { value: size, rule: "default" };
-  return mixesFourier ? { ...fitted, tuning: { dimension: tuned } } : fitted;
+  const tuned = basisSize ? given(size) : { value: size, rule: "default" };
+  return mixesFourier ? { ...fitted, tuning: { basisSize: tuned } } : fitted;
 }
 
 function flooredWarnings(grid: Float64Array, variance: Float64Array): Warning[] {
   const floored = grid.filter((_, g) => variance[g] === 0);
   if (floored.length === 0) return [];
-  const remedy = "Give `noiseVariance`, or a smaller `noise.bandwidth`.";
+  const remedy = "Give `noiseVariance` as a number, or with a smaller `bandwidth`.";
   if (floored.length === grid.length)
     throw insufficientData(`The curves show no variation beyond noise. ${remedy}`);
   const message =

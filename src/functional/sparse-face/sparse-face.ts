@@ -2,24 +2,15 @@ import { extent } from "../../data/arrays.js";
 import { type CurvesInput, designWarnings, readCurves } from "../../data/curves.js";
 import { invalidOption } from "../../data/errors.js";
 import { checkOptions } from "../../data/options.js";
-import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { boundaryWarnings } from "../../numeric/search.js";
 import { basisFor } from "../../smoothing/spline/basis.js";
 import { splineValues } from "../../smoothing/spline/curve.js";
 import { fitCurve, type PooledSettings } from "../../smoothing/spline/pooled.js";
-import { surfaceEigen } from "../../smoothing/spline/surface.js";
 import { chooseComponents, resolveGrid } from "../components.js";
 import { coverageWarnings, requirePairs } from "../design.js";
-import { scoreModelOf } from "../fpca-fit.js";
+import { scoredSubjects, scoreModelOf } from "../fpca-fit.js";
 import { flooredNoise, NOISE_FLOOR, residualsOf } from "../residuals.js";
-import { solveScores } from "../scores.js";
-import {
-  componentsOnGrid,
-  gramOnGrid,
-  positivePairs,
-  quadratureFor,
-  SplineFpcaFit,
-} from "../spline-fit.js";
+import { componentsOfSurface, quadratureFor, SplineFpcaFit } from "../spline-fit.js";
 import { withDiagonal, withoutDiagonal } from "./covariance.js";
 import { type SparseFaceOptions, sparseFaceOptions } from "./options.js";
 
@@ -48,7 +39,6 @@ export function sparseFace(data: CurvesInput, options: SparseFaceOptions = {}): 
       `grid has ${grid.length} points, but needs more than the ${basis.size} splines.`,
     );
   }
-  const weights = quadratureFor(basis, grid);
 
   // 1. The mean, from all observations.
   const meanFit =
@@ -65,17 +55,13 @@ export function sparseFace(data: CurvesInput, options: SparseFaceOptions = {}): 
     options,
   );
   // 3. The eigenpairs, through the splines' Gram matrix.
-  const { values, coefficients } = positivePairs(
-    surfaceEigen(surface.coefficients, gramOnGrid(basis, grid, weights)),
-  );
-  const pairs = { values: values.map((value) => value * unit * unit), coefficients };
-  requireRepresentable(pairs.values[0]);
+  const pairs = componentsOfSurface(basis, surface.coefficients, grid, unit);
   // 4. How many components to keep, and each subject's scores.
-  const { components, warnings } = chooseComponents(pairs.values, options);
+  const { components, warnings } = chooseComponents(pairs.allComponents.eigenvalues, options);
   const model = {
     grid,
     mean: meanAt(grid),
-    ...componentsOnGrid(basis, pairs, grid),
+    ...pairs,
     noiseVariance: noise.variance,
     scoreSettings: { scoring: "conditional" as const },
   };
@@ -83,10 +69,8 @@ export function sparseFace(data: CurvesInput, options: SparseFaceOptions = {}): 
   return new SplineFpcaFit({
     method: "sparseFace",
     ...model,
-    weights,
-    ids: curves.ids,
-    scores: solveScores(scoreModelOf(model), curves, components.value).scores,
-    design: { offsets: curves.offsets, t: curves.t },
+    weights: quadratureFor(basis, grid),
+    ...scoredSubjects(scoreModelOf(model), curves, components.value),
     tuning: {
       ...(meanFit && { meanLambda: meanFit.lambda }),
       covarianceLambda: surface.lambda,

@@ -6,7 +6,7 @@ import type { Saved } from "../../data/saved.js";
 import { counted, formatNumber, formatPercent } from "../../data/text.js";
 import { trapezoidWeights } from "../../numeric/quadrature.js";
 import { type ComponentChoice, chooseComponents, leadingPairs } from "../components.js";
-import { FpcaFit, type FpcaParts, scoreModelOf } from "../fpca-fit.js";
+import { FpcaFit, type FpcaParts, scoredSubjects, scoreModelOf } from "../fpca-fit.js";
 import { readFpcaParts } from "../read-fit.js";
 import { NOISE_FLOOR } from "../residuals.js";
 import { type Observed, type ScoreModel, type SolvedScores, solveScores } from "../scores.js";
@@ -106,9 +106,7 @@ export function assembleFit(
     rawCovariance,
     compression: grid.length / size,
     weights: trapezoidWeights(grid),
-    ids: subjects.ids,
-    scores: solveScores(keptModel(model, components.value), subjects, components.value).scores,
-    design: { offsets: subjects.offsets, t: subjects.t },
+    ...scoredSubjects(keptModel(model, components.value), subjects, components.value),
     tuning: { size: { value: size, rule: context.rule }, components },
     warnings: [...(context.warnings ?? []), ...estimate.warnings, ...warnings],
   });

@@ -53,31 +53,34 @@ function threeTurns(workspace: Workspace, points: Pooled, period: number): Poole
 /** As `fitLine`, widening the windows that need it. `subject` names the curve in messages. */
 export function smoothLine(
   subject: string,
-  { origin, span }: Pick<Observations, "origin" | "span">,
+  frame: Pick<Observations, "origin" | "span">,
   points: Pooled,
   smoother: Smoother,
   targets: Block,
   slope = false,
 ): Smoothed {
-  const values = withWorkspace((scope) =>
-    fitLine(scope, points, smoother, targets, slope).toArray(),
+  return widenAlongLine(subject, frame, smoother.bandwidth, targets, (scope, bandwidth, at) =>
+    fitLine(scope, points, { ...smoother, bandwidth }, at, slope),
   );
+}
+
+/** Any local fit at ascending targets, refitted in wider windows where it is NaN. */
+export function widenAlongLine(
+  subject: string,
+  { origin, span }: Pick<Observations, "origin" | "span">,
+  bandwidth: number,
+  targets: Block,
+  fit: (scope: Workspace, bandwidth: number, targets: Block) => Block,
+): Smoothed {
+  const values = withWorkspace((scope) => fit(scope, bandwidth, targets).toArray());
+  const reach = Math.max(span, targets.view()[targets.size - 1], span - targets.view()[0]);
   return fillByWidening(values, {
     subject,
-    rangeInBandwidths:
-      Math.max(span, targets.view()[targets.size - 1], span - targets.view()[0]) /
-      smoother.bandwidth,
+    rangeInBandwidths: reach / bandwidth,
     refit: (positions, factor) =>
-      withWorkspace((scope) => {
-        const wider = { ...smoother, bandwidth: factor * smoother.bandwidth };
-        return fitLine(
-          scope,
-          points,
-          wider,
-          selectColumns(scope, targets, positions),
-          slope,
-        ).toArray();
-      }),
+      withWorkspace((scope) =>
+        fit(scope, factor * bandwidth, selectColumns(scope, targets, positions)).toArray(),
+      ),
     place: (position) => `time ${formatNumber(origin + targets.view()[position], 6)}`,
   });
 }
