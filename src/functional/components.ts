@@ -148,16 +148,19 @@ export function leadingPairs(
   { eigenvalues, eigenfunctions }: Eigenpairs,
   count: number,
 ): Eigenpairs {
-  const { rows, cols, data } = eigenfunctions;
+  return {
+    eigenvalues: eigenvalues.slice(0, count),
+    eigenfunctions: leadingColumns(eigenfunctions, count),
+  };
+}
+
+export function leadingColumns({ rows, cols, data }: Matrix, count: number): Matrix {
   const kept = Math.min(count, cols);
   const leading = new Float64Array(rows * kept);
-  for (let g = 0; g < rows; g++) {
-    for (let k = 0; k < kept; k++) leading[g * kept + k] = data[g * cols + k];
+  for (let i = 0; i < rows; i++) {
+    for (let k = 0; k < kept; k++) leading[i * kept + k] = data[i * cols + k];
   }
-  return {
-    eigenvalues: eigenvalues.slice(0, kept),
-    eigenfunctions: { rows, cols: kept, data: leading },
-  };
+  return { rows, cols: kept, data: leading };
 }
 
 /** Σ λφφᵀ on the grid. */

@@ -142,9 +142,14 @@ export class FpcaFit extends Fit {
       scores: solved.scores,
       scoreCovariances: solved.covariances,
       times,
-      ...curvesWithBands(mean, eigenfunctions, solved, options),
+      ...curvesWithBands(mean, eigenfunctions, solved, options, this.sharedErrors(times)),
       warnings,
     };
+  }
+
+  /** times × r: W, where WWᵀ is the covariance that the model's own error adds to any curve. */
+  protected sharedErrors(_times: Float64Array): Matrix | undefined {
+    return undefined;
   }
 
   /** The scores of new subjects alone, which is far less to compute and to hold. */

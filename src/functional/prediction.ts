@@ -1,9 +1,11 @@
 // From scores to curves and their bands.
+
 import { addToRows } from "../../bindings/entries.js";
 import { product } from "../../bindings/products.js";
 import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
+import { dot, tabulate } from "../data/arrays.js";
 import type { Warning } from "../data/fit.js";
-import { buildMatrix, type Matrix } from "../data/matrix.js";
+import { buildMatrix, type Matrix, rowOf } from "../data/matrix.js";
 import type { OptionTable } from "../data/options.js";
 import type { Id } from "../data/subjects.js";
 import { chiSquareQuantile } from "../numeric/distributions.js";
@@ -39,7 +41,7 @@ export const predictOptions: OptionTable<PredictOptions> = {
   seed: seedOption,
 };
 
-/** Bands for the smooth curves. They ignore the error in the estimated mean and covariance. */
+/** Bands for the smooth curves. Only those of `face` allow for the error in the components. */
 export interface Bands {
   readonly kind: "pointwise" | "simultaneous" | "simulated";
   readonly level: number;
@@ -75,13 +77,15 @@ export function reconstruct(mean: Float64Array, eigenfunctions: Matrix, scores: 
 
 /**
  * Curves with the bands ± c·√(φᵀΩφ), where c² is a quantile of χ²: with one degree of freedom at
- * each point, and with K for all points at once (Yao, Müller and Wang, 2005).
+ * each point, and with K for all points at once (Yao, Müller and Wang, 2005). Each column
+ * of `shared` is the shape of one more error, of unit variance and the same for every subject.
  */
 export function curvesWithBands(
   mean: Float64Array,
   eigenfunctions: Matrix,
   { scores, covariances }: SolvedScores,
   { level = 0.95, band: kind = "pointwise", seed }: PredictOptions,
+  shared = buildMatrix(mean.length, 0, () => 0),
 ): Pick<Prediction, "curves" | "standardErrors" | "bands"> {
   const { rows: times, cols: count, data: phi } = eigenfunctions;
   const curves = reconstruct(mean, eigenfunctions, scores);
@@ -92,15 +96,16 @@ export function curvesWithBands(
   );
   const standardErrors = multiply(covariances, outerProducts);
   const [lower, upper] = [curves.data.slice(), curves.data.slice()];
-  const bound = Math.sqrt(chiSquareQuantile(level, kind === "pointwise" ? 1 : count));
+  const bound = Math.sqrt(chiSquareQuantile(level, kind === "pointwise" ? 1 : count + shared.cols));
   const simulated =
     kind === "simulated"
-      ? simulatedMultipliers(eigenfunctions, covariances, { level, seed, bound })
+      ? simulatedMultipliers(eigenfunctions, covariances, shared, { level, seed, bound })
       : undefined;
   const errors = standardErrors.data;
+  const floor = tabulate(times, (g) => dot(rowOf(shared, g), rowOf(shared, g)));
   for (let i = 0; i < errors.length; i++) {
     const multiplier = simulated ? simulated[Math.floor(i / times)] : bound;
-    errors[i] = Math.sqrt(Math.max(errors[i], 0));
+    errors[i] = Math.sqrt(Math.max(errors[i], 0) + floor[i % times]);
     lower[i] -= multiplier * errors[i];
     upper[i] += multiplier * errors[i];
   }

@@ -1,7 +1,7 @@
 // Simultaneous bands by simulation. They are exact for Gaussian score errors, and far narrower than
 // the χ² bound when there are many components.
 
-import { largestEntry, rowDots, scaleRows } from "../../bindings/entries.js";
+import { copyInto, largestEntry, rowDots, scaleRows } from "../../bindings/entries.js";
 import { factorCholesky } from "../../bindings/factor.js";
 import { product } from "../../bindings/products.js";
 import { withWorkspace } from "../../bindings/workspace.js";
@@ -14,12 +14,14 @@ const DRAWS = 2500;
 const DRAWS_AT_ONCE = 100;
 
 /**
- * For each subject, the `level` quantile of maxₜ |φ(t)ᵀe|/√(φ(t)ᵀΩφ(t)) with e ~ N(0, Ω); or
- * `bound`, where Ω is singular. Subjects with equal Ω, as complete curves are, share the work.
+ * For each subject, the `level` quantile over t of the largest |error|/deviation, where the error is
+ * Φe + Wu with e ~ N(0, Ω), u standard normal and W `shared`; or `bound`, where Ω is singular.
+ * Subjects with equal Ω, as complete curves are, share the work.
  */
 export function simulatedMultipliers(
   eigenfunctions: Matrix,
   covariances: Matrix,
+  shared: Matrix,
   {
     level,
     seed,
@@ -27,15 +29,18 @@ export function simulatedMultipliers(
   }: { readonly level: number; readonly seed?: number; readonly bound: number },
 ): Float64Array {
   const count = eigenfunctions.cols;
+  const size = count + shared.cols;
   const known = new Map<string, number>();
   return withWorkspace((workspace) => {
     const phi = workspace.matrixFrom(eigenfunctions);
-    const draws = workspace.matrix(DRAWS, count).set(new Random(seed).normals(DRAWS * count));
+    const draws = workspace.matrix(DRAWS, size).set(new Random(seed).normals(DRAWS * size));
     const simulate = (omega: Float64Array): number =>
       withWorkspace((scope) => {
         const factor = scope.matrix(count, count).set(omega);
         if (factorCholesky(factor) >= 0) return bound;
-        const loadings = product(scope, phi, factor);
+        const loadings = scope.matrix(phi.rows, size);
+        copyInto(loadings.columnRange(0, count), product(scope, phi, factor));
+        copyInto(loadings.columnRange(count, size), scope.matrixFrom(shared));
         scaleRows(
           loadings,
           rowDots(loadings).map((variance) => (variance > 0 ? variance ** -0.5 : 0)),

@@ -11,7 +11,7 @@ import { requireRepresentable } from "../matrix/diagnostics.js";
 import { trapezoidWeights } from "../numeric/quadrature.js";
 import { checkedDesign, designAt, gramBand, SplineBasis } from "../smoothing/spline/basis.js";
 import { type SplineEigensystem, surfaceEigen } from "../smoothing/spline/surface.js";
-import { type Eigenpairs, positiveRank } from "./components.js";
+import { type Eigenpairs, leadingColumns, positiveRank } from "./components.js";
 import { FpcaFit, type FpcaParts } from "./fpca-fit.js";
 import { readFpcaParts } from "./read-fit.js";
 
@@ -49,12 +49,7 @@ export function positivePairs(
   rankOf = positiveRank,
 ): SplineEigensystem {
   const rank = rankOf(values);
-  return {
-    values: values.slice(0, rank),
-    coefficients: withWorkspace((scope) =>
-      scope.matrixFrom(coefficients).columnRange(0, rank).toMatrix(),
-    ),
-  };
+  return { values: values.slice(0, rank), coefficients: leadingColumns(coefficients, rank) };
 }
 
 /** Positive eigenpairs on a grid, and their coefficients, both under the sign rule. */

@@ -276,6 +276,18 @@ describe("face on simulated curves", () => {
     expect(inside.length / 1500).toAgreeWith(0.8, 0.05);
   });
 
+  test("bands allow for the smoothing bias of the components, also after saving", () => {
+    // Without that allowance two curves in three are covered. 200 curves give a deviation of 0.015.
+    const noisy = denseCurves(200, 200);
+    const clean = denseCurves(200, 200, 1, { ...fourierModel, noiseDeviation: 0 }).y;
+    const fit = load(JSON.stringify(face(noisy)));
+    const { lower, upper } = fit.predict(undefined, { band: "simulated" }).bands;
+    const covered = toRows(clean).filter((row, i) =>
+      row.every((x, j) => lower.data[200 * i + j] < x && x < upper.data[200 * i + j]),
+    );
+    expect(Math.abs(covered.length / 200 - 0.95)).toBeLessThan(0.045);
+  });
+
   test("is on the scale of pace", () => {
     const other = pace({ t, y }, { components: 4, bandwidth: { mean: 0.01, covariance: 0.01 } });
     expect(complete.eigenvalues.slice(0, 4)).toAgreeWith(other.eigenvalues, 0.05);

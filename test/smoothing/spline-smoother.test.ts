@@ -5,7 +5,7 @@ import { readCurves, takeSubjects } from "../../src/data/curves.js";
 import { bandToDense, smoothSpline, splineBasis, toRows } from "../../src/index.js";
 import { foldsOfSubjects } from "../../src/numeric/folds.js";
 import { gaussLegendre } from "../../src/numeric/gauss-legendre.js";
-import { addEquations, quadraticForm } from "../../src/smoothing/spline/equations.js";
+import { quadraticForm, sumEquations } from "../../src/smoothing/spline/equations.js";
 import { fitSurface } from "../../src/smoothing/spline/pooled.js";
 import {
   diagonalValues,
@@ -214,7 +214,7 @@ describe("spline surfaces", () => {
 
   test("a subject drawn twice is a factor of two", () => {
     const of = (subjects) => surfaceEquations(basis, takeSubjects(curves, subjects));
-    const [drawn, added] = [of([0, 1, 2, 3, 3]), addEquations(of([0, 1, 2]), of([3]), 2)];
+    const [drawn, added] = [of([0, 1, 2, 3, 3]), sumEquations([of([0, 1, 2]), of([3])], 2)];
     for (const part of Object.keys(drawn)) expect(added[part]).toAgreeWith(drawn[part]);
   });
 

@@ -78,7 +78,7 @@ export default {
     'simulation. The DTI rows set `compat: "refund"` against refund 0.1-38 on the 376 complete ' +
     "profiles. The others use the defaults on four Fourier components with noise of standard " +
     `deviation 2, ${REPLICATES} replicates; the first design, with 100 knots, is that of refund's help ` +
-    "page. Bands ignore the error in the mean and the components, so they cover too little with few curves.",
+    "page. Bands allow for the error in the components but not for that in the mean.",
   run: () => [
     ...tractProfiles(),
     ...simulation("50 × 3000", 50, 3000, 0),

@@ -1,6 +1,10 @@
+import { evaluateSplines } from "../../../bindings/spline.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
+import type { Matrix } from "../../data/matrix.js";
 import type { Saved } from "../../data/saved.js";
 import { counted } from "../../data/text.js";
+import { designAt } from "../../smoothing/spline/basis.js";
 import { scoreModelOf } from "../fpca-fit.js";
 import { type SolvedScores, solveScores } from "../scores.js";
 import { readSplineParts, SplineFpcaFit, type SplineFpcaParts } from "../spline-fit.js";
@@ -9,6 +13,8 @@ import { designOfGaps, readGaps } from "./gaps.js";
 export interface FaceParts extends SplineFpcaParts {
   /** For each curve, the grid points that it lacks. They stand in for `design`, which is empty. */
   readonly gaps: readonly Int32Array[];
+  /** The coefficients of splines w, with Σwwᵀ the covariance that the components' errors add. */
+  readonly componentErrors?: Matrix;
   readonly iterations: number;
   readonly converged: boolean;
 }
@@ -18,12 +24,14 @@ export class FaceFit extends SplineFpcaFit {
   readonly iterations: number;
   readonly converged: boolean;
   readonly #gaps: readonly Int32Array[];
+  readonly #componentErrors: Matrix | undefined;
 
   constructor(parts: FaceParts) {
     super(parts);
     this.iterations = parts.iterations;
     this.converged = parts.converged;
     this.#gaps = parts.gaps;
+    this.#componentErrors = parts.componentErrors;
   }
 
   static override revive(saved: Saved): FaceFit {
@@ -31,6 +39,9 @@ export class FaceFit extends SplineFpcaFit {
     return new FaceFit({
       ...parts,
       gaps: readGaps(saved.field("gaps"), parts.ids.length, parts.grid.length),
+      componentErrors: saved
+        .optional("componentErrors")
+        ?.matrix(parts.splines.basis.size, parts.scores.cols),
       iterations: saved.field("iterations").count(),
       converged: saved.field("converged").boolean(),
     });
@@ -51,13 +62,23 @@ export class FaceFit extends SplineFpcaFit {
     return { scores, covariances: { rows: scores.rows, cols: complete.length, data } };
   }
 
+  protected override sharedErrors(times: Float64Array): Matrix | undefined {
+    const errors = this.#componentErrors;
+    if (!errors) return undefined;
+    return withWorkspace((scope) => {
+      const design = designAt(scope, this.splines.basis, times);
+      return evaluateSplines(scope, design, scope.matrixFrom(errors)).toMatrix();
+    });
+  }
+
   protected override observations(): number {
     return sum(this.#gaps.map((gaps) => this.grid.length - gaps.length));
   }
 
   protected override state(): object {
     const { iterations, converged } = this;
-    return { ...super.state(), gaps: this.#gaps, iterations, converged };
+    const [gaps, componentErrors] = [this.#gaps, this.#componentErrors];
+    return { ...super.state(), gaps, componentErrors, iterations, converged };
   }
 
   protected override describe(): string[] {

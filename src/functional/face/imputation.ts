@@ -35,6 +35,8 @@ export interface Imputed extends FaceModel {
   /** The passes over the gaps: 0 for complete curves. */
   readonly iterations: number;
   readonly converged: boolean;
+  /** Those of the last pass. */
+  readonly sums: PlainSums;
 }
 
 const DEFAULT_ITERATIONS = 100;
@@ -64,6 +66,7 @@ export function fitThroughGaps(
   conventions: Conventions,
 ): Imputed {
   const { maxIterations = DEFAULT_ITERATIONS, imputation = conventions.imputation } = options;
+  const { tolerance = conventions.tolerance } = options;
   const fillings = [startingFilling(smoother)];
   const refit = (settled?: Tuned): [FilledSums, FaceModel] =>
     withWorkspace((scope) => {
@@ -74,7 +77,7 @@ export function fitThroughGaps(
       ];
     });
   let [sums, model] = refit();
-  if (sums.incomplete === 0) return { ...model, iterations: 0, converged: true };
+  if (sums.incomplete === 0) return { ...model, sums, iterations: 0, converged: true };
 
   let [iterations, converged, rank] = [1, false, 0];
   for (; iterations < maxIterations && !converged; iterations++) {
@@ -87,13 +90,14 @@ export function fitThroughGaps(
     const [change, whole] = [sums.change as Float64Array, sums.scatter].map((scatter) =>
       smoothedSquares(smoother, scatter, model.lambda.value),
     );
-    converged = change <= conventions.tolerance ** 2 * whole;
+    converged = change <= tolerance ** 2 * whole;
   }
   const overCurves: Over<CompressedCurves> = (sum) => over(({ curves }) => sum(curves));
   const fromResiduals =
     conventions.noise === "residuals" &&
     observedNoise(smoother, overCurves, sums, model.lambda.value);
-  return { ...model, noiseVariance: fromResiduals || model.noiseVariance, iterations, converged };
+  const noiseVariance = fromResiduals || model.noiseVariance;
+  return { ...model, noiseVariance, sums, iterations, converged };
 }
 
 /** Σ‖Sy‖², from the scatter of Bᵀy. */

@@ -17,6 +17,8 @@ export interface FaceOptions extends DomainOptions, PenaltyOptions, ComponentOpt
   imputation?: "observed" | "completed";
   /** The most passes of prediction that fill the gaps. Default 100. */
   maxIterations?: number;
+  /** The relative change in the smoothed curves at which those passes stop. Default 0.001. */
+  tolerance?: number;
   /** The defaults and the scale of `refund::fpca.face`. */
   compat?: "refund";
 }
@@ -44,6 +46,10 @@ export const faceOptions: OptionTable<FaceOptions> = /* @__PURE__ */ (() => ({
   maxIterations: {
     accepts: [{ type: "number", integer: true, min: 1, max: 1e6 }],
     help: "most passes that fill the gaps (default 100)",
+  },
+  tolerance: {
+    accepts: [{ type: "number", above: 0, below: 1 }],
+    help: "relative change at which those passes stop (default 0.001)",
   },
   ...componentOptions,
   compat: { accepts: [{ type: "choice", of: ["refund"] }], help: "follow refund's fpca.face" },

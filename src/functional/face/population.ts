@@ -1,13 +1,15 @@
 // The steps of FACE that need only sums over the curves, wherever those are.
+
 import type { Workspace } from "../../../bindings/workspace.js";
 import { extent } from "../../data/arrays.js";
 import type { Tuning } from "../../data/fit.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
 import { basisFor, type SplineBasis } from "../../smoothing/spline/basis.js";
 import { searchInUnits } from "../../smoothing/spline/pooled.js";
-import { chooseComponents } from "../components.js";
+import { chooseComponents, leadingColumns } from "../components.js";
 import type { Over } from "../shards/sums.js";
 import { componentsOnGrid, quadratureFor } from "../spline-fit.js";
+import { componentErrors } from "./component-errors.js";
 import { modelWarnings } from "./diagnostics.js";
 import type { FaceParts } from "./face-fit.js";
 import { type Completion, fitThroughGaps } from "./imputation.js";
@@ -80,11 +82,13 @@ export function estimatePopulation(
   requireRepresentable(values[0]);
   const { components, warnings } = chooseComponents(values, options);
   const pairs = componentsOnGrid(basis, { values, coefficients: model.coefficients }, onGrid.grid);
+  const kept = leadingColumns(pairs.splines.coefficients, components.value);
   return {
     parts: {
       method: "face",
       ...onGrid,
       ...pairs,
+      componentErrors: componentErrors(smoother, model.sums, kept, model.lambda.value, unit),
       noiseVariance: model.noiseVariance * unit * unit,
       scoreSettings: { scoring: "conditional" },
       iterations: model.iterations,

@@ -26,20 +26,25 @@ export interface Penalty {
   readonly nullity: number;
 }
 
-/** a + factor·b */
-export function addEquations(a: NormalEquations, b: NormalEquations, factor = 1): NormalEquations {
-  return {
-    gram: withWorkspace((scope) =>
-      addScaled(scope.matrixFrom(a.gram), scope.matrixFrom(b.gram), factor).toMatrix(),
-    ),
-    moments: a.moments.map((value, k) => value + factor * b.moments[k]),
-    squares: a.squares + factor * b.squares,
-    count: a.count + factor * b.count,
-  };
-}
-
-export function sumEquations(parts: readonly NormalEquations[]): NormalEquations {
-  return parts.reduce((total, part) => addEquations(total, part));
+/** first + factor·Σ others */
+export function sumEquations(
+  [first, ...others]: readonly NormalEquations[],
+  factor = 1,
+): NormalEquations {
+  if (others.length === 0) return first;
+  return withWorkspace((workspace) => {
+    const [gram, moments] = [workspace.matrixFrom(first.gram), workspace.vectorFrom(first.moments)];
+    let { squares, count } = first;
+    for (const part of others) {
+      withWorkspace((scope) => {
+        addScaled(gram, scope.matrixFrom(part.gram), factor);
+        addScaled(moments, scope.vectorFrom(part.moments), factor);
+      });
+      squares += factor * part.squares;
+      count += factor * part.count;
+    }
+    return { gram: gram.toMatrix(), moments: moments.toArray(), squares, count };
+  });
 }
 
 /** The weighted residual sum of squares of any coefficients: yᵀWy − 2θᵀXᵀWy + θᵀXᵀWXθ. */

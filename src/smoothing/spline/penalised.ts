@@ -6,13 +6,7 @@ import { given, type Tuned } from "../../data/fit.js";
 import type { OptionSpec } from "../../data/options.js";
 import { type Searched, searchGrid } from "../../numeric/search.js";
 import type { FitSummary } from "./diagonal.js";
-import {
-  addEquations,
-  type NormalEquations,
-  type Penalty,
-  residualSquares,
-  sumEquations,
-} from "./equations.js";
+import { type NormalEquations, type Penalty, residualSquares, sumEquations } from "./equations.js";
 import { prepareSolver, type Solver } from "./solver.js";
 
 /** λ itself, or the rule that chooses it. `"cv"` leaves out whole subjects. */
@@ -129,7 +123,7 @@ function heldOutError(
 ): (lambda: number) => number {
   const trials = folds.flatMap((fold) => {
     const canScore = fold.count > 0 && fold.count < total.count;
-    const solver = canScore && prepareSolver(addEquations(total, fold, -1), penalty);
+    const solver = canScore && prepareSolver(sumEquations([total, fold], -1), penalty);
     return solver ? [{ fold, solver }] : [];
   });
   if (trials.length === 0) {
