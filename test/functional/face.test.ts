@@ -263,13 +263,13 @@ describe("face on simulated curves", () => {
     const multiplier = ({ bands, curves, standardErrors }) =>
       (bands.upper.data[0] - curves.data[0]) / standardErrors.data[0];
     expect(multiplier(simulated)).toBeLessThan(0.8 * multiplier(bound));
-    // Fresh errors from the score covariance stay inside as often as asked.
+    // Fresh errors of the scores and of the components stay inside as often as asked.
     const root = toRows(cholesky({ rows: 8, cols: 8, data: rowOf(simulated.scoreCovariances, 0) }));
-    const errors = matmul(
-      normalRows(1500, 8, 9),
-      transpose(root),
-      transpose(toRows(fit.eigenfunctions)),
-    );
+    const shared = fit.splines.basis.evaluate(fit.toJSON().componentErrors, t);
+    const errors = matmul(normalRows(1500, 16, 9), [
+      ...matmul(transpose(root), transpose(toRows(fit.eigenfunctions))),
+      ...transpose(toRows(shared)),
+    ]);
     const inside = errors.filter((path) =>
       path.every((e, j) => Math.abs(e) < multiplier(simulated) * simulated.standardErrors.data[j]),
     );
