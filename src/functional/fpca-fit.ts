@@ -142,14 +142,17 @@ export class FpcaFit extends Fit {
       scores: solved.scores,
       scoreCovariances: solved.covariances,
       times,
-      ...curvesWithBands(mean, eigenfunctions, solved, options, this.sharedErrors(times)),
+      ...curvesWithBands(mean, eigenfunctions, solved, options, this.componentErrors(times)),
       warnings,
     };
   }
 
-  /** times × r: W, where WWᵀ is the covariance that the model's own error adds to any curve. */
-  protected sharedErrors(_times: Float64Array): Matrix | undefined {
-    return undefined;
+  /**
+   * times × r: the W for which WWᵀ is the covariance that the error in the components adds to every
+   * predicted curve. It has no columns unless the method estimates that error, as `face` does.
+   */
+  componentErrors(times?: ArrayLike<number>): Matrix {
+    return { rows: predictionTimes(this.grid, times).length, cols: 0, data: new Float64Array() };
   }
 
   /** The scores of new subjects alone, which is far less to compute and to hold. */

@@ -29,10 +29,15 @@ export function predictSet(
   functions: Matrix,
   solved: SolvedScores,
   options: PredictOptions,
+  shared?: Matrix,
 ): SetPrediction {
   const times = inSet(name, () => predictionTimes(grid, options.times));
   const phi = interpolateColumns(grid, functions, times);
-  return { name, times, ...curvesWithBands(interpolate(grid, mean, times), phi, solved, options) };
+  return {
+    name,
+    times,
+    ...curvesWithBands(interpolate(grid, mean, times), phi, solved, options, shared),
+  };
 }
 
 /**

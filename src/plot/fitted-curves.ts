@@ -168,5 +168,6 @@ function bandsOf(
     takeRows(fit.eigenfunctions, points),
     solved,
     {},
+    fit.componentErrors(gather(fit.grid, points)),
   );
 }

@@ -265,7 +265,7 @@ describe("face on simulated curves", () => {
     expect(multiplier(simulated)).toBeLessThan(0.8 * multiplier(bound));
     // Fresh errors of the scores and of the components stay inside as often as asked.
     const root = toRows(cholesky({ rows: 8, cols: 8, data: rowOf(simulated.scoreCovariances, 0) }));
-    const shared = fit.splines.basis.evaluate(fit.toJSON().componentErrors, t);
+    const shared = fit.componentErrors();
     const errors = matmul(normalRows(1500, 16, 9), [
       ...matmul(transpose(root), transpose(toRows(fit.eigenfunctions))),
       ...transpose(toRows(shared)),

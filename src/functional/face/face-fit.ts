@@ -8,6 +8,7 @@ import { designAt } from "../../smoothing/spline/basis.js";
 import { scoreModelOf } from "../fpca-fit.js";
 import { type SolvedScores, solveScores } from "../scores.js";
 import { readSplineParts, SplineFpcaFit, type SplineFpcaParts } from "../spline-fit.js";
+import { predictionTimes } from "../time-range.js";
 import { designOfGaps, readGaps } from "./gaps.js";
 
 export interface FaceParts extends SplineFpcaParts {
@@ -47,6 +48,15 @@ export class FaceFit extends SplineFpcaFit {
     });
   }
 
+  override componentErrors(times?: ArrayLike<number>): Matrix {
+    const errors = this.#componentErrors;
+    if (!errors) return super.componentErrors(times);
+    return withWorkspace((scope) => {
+      const design = designAt(scope, this.splines.basis, predictionTimes(this.grid, times));
+      return evaluateSplines(scope, design, scope.matrixFrom(errors)).toMatrix();
+    });
+  }
+
   /** The complete curves share one error covariance, and each of the others has its own. */
   protected override solveTraining(): SolvedScores {
     const { grid, scores } = this;
@@ -60,15 +70,6 @@ export class FaceFit extends SplineFpcaFit {
       data.set(gaps.length > 0 ? covarianceWithout(gaps) : complete, i * complete.length);
     });
     return { scores, covariances: { rows: scores.rows, cols: complete.length, data } };
-  }
-
-  protected override sharedErrors(times: Float64Array): Matrix | undefined {
-    const errors = this.#componentErrors;
-    if (!errors) return undefined;
-    return withWorkspace((scope) => {
-      const design = designAt(scope, this.splines.basis, times);
-      return evaluateSplines(scope, design, scope.matrixFrom(errors)).toMatrix();
-    });
   }
 
   protected override observations(): number {

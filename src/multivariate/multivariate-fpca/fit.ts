@@ -105,7 +105,15 @@ export class MultivariateFit extends Fit {
     });
     const { ids } = joint ?? this;
     const solved = combineScores(this.#parts, ids, alone, true);
-    const sets = this.sets.map((set) => predictSet(set, set.eigenfunctions, solved, options));
+    const sets = this.sets.map((set) =>
+      predictSet(
+        set,
+        set.eigenfunctions,
+        solved,
+        options,
+        set.univariate.componentErrors(options.times),
+      ),
+    );
     return { ids, scores: solved.scores, scoreCovariances: solved.covariances, sets, warnings };
   }
 
