@@ -24,7 +24,9 @@ export function readTimesWithin(input: unknown, grid: Float64Array, name: string
   if (times.length === 0) throw invalidInput(`${name} is empty.`);
   const i = times.findIndex((time) => overshoot(grid, time) > 0);
   if (i < 0) return times;
-  throw invalidInput(`Entry ${i} of ${name} is ${times[i]}, outside the fitted range ${span(grid)}.`);
+  throw invalidInput(
+    `Entry ${i} of ${name} is ${times[i]}, outside the fitted range ${span(grid)}.`,
+  );
 }
 
 /** Observations a little beyond the grid count as if at its end; further ones are refused. */

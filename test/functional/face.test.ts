@@ -240,6 +240,12 @@ describe("face on simulated curves", () => {
     expect(warningCodes(face({ t, y: holed }, { maxIterations: 2 }))).toContain("NOT_CONVERGED");
   });
 
+  test("fills the gaps for longer under a smaller tolerance", () => {
+    const gapped = toRows(y).map((row, i) => (i % 2 ? row.fill(null, 60) : row));
+    const [loose, tight] = [0.1, 1e-4].map((tolerance) => face({ t, y: gapped }, { tolerance }));
+    expect(tight.iterations).toBeGreaterThan(loose.iterations);
+  });
+
   test("interpolates a time that no curve has, and says so", () => {
     const fit = face({ t, y: toRows(y).map((row) => row.with(33, null)) });
     expect(fit.warnings).toContainEqual({

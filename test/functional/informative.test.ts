@@ -153,6 +153,15 @@ describe("the visit model", () => {
     );
   });
 
+  test("says so when nobody is ever at risk", () => {
+    const t = [0, 0, 1, 1, 2, 2, 3, 3];
+    const once = { id: t, t, y: [1, 2, 4, 3, 7, 5, 2, 9] };
+    expect(() => informativeFpca(once, { followUp: "last" })).toFailWith(
+      "INSUFFICIENT_DATA",
+      /No visit follows/,
+    );
+  });
+
   test("warns of a coefficient that diverges", () => {
     // Only the subjects with the covariate ever visit.
     const y = columns.y.map((value, j) => (columns.id[j] % 2 ? value : null));

@@ -245,6 +245,19 @@ describe("the correlation", () => {
     expect(c / Math.sqrt(a * b)).toBeCloseTo(covariance(0.4, 0.6), 0.7);
   });
 
+  test("gives any block of the covariance, from a saved custom family too", () => {
+    const correlation = { parameters: {}, correlation: (s, t) => Math.exp(-Math.abs(s - t)) };
+    const fit = snippets(data, { ...settings, correlation });
+    const [rows, cols] = [
+      [3, 20],
+      [20, 7, 40],
+    ];
+    const block = rows.map((g) => cols.map((k) => fit.covariance.data[g * fit.grid.length + k]));
+    const [s, t] = [rows, cols].map((points) => points.map((g) => fit.grid[g]));
+    for (const model of [fit, load(JSON.stringify(fit))])
+      expect(model.covarianceAt(s, t)).toAgreeWith(block, 1e-9);
+  });
+
   test("flags extrapolation, and gives the raw covariances", () => {
     const fit = snippets(data, settings);
     expect(warningCodes(fit)).toContain("EXTRAPOLATED");

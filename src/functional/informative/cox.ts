@@ -66,7 +66,13 @@ const TOLERANCE = 1e-10;
 /** Risks further apart than e⁶⁰ mean that the likelihood has no maximum. */
 const WIDEST_LOG_RISKS = 60;
 
+function requireEvents(counts: Float64Array): void {
+  if (sum(counts) === 0)
+    throw insufficientData("No visit follows a known history, so visits cannot be modelled.");
+}
+
 export function coxDesign(spells: Spells): CoxDesign {
+  requireEvents(spells.events);
   return withWorkspace((scope) => {
     const x = scope.matrixFrom(spells.covariates);
     const centre = centreColumns(x);
@@ -142,8 +148,7 @@ function riskSets(workspace: Workspace, design: CoxDesign, copies?: Float64Array
   const weights = copies ? gather(copies, subject) : new Float64Array(subject.length).fill(1);
   const counts = new Float64Array(design.times.length);
   for (let i = 0; i < events.length; i++) if (events[i]) counts[design.end[i] - 1] += weights[i];
-  if (sum(counts) === 0)
-    throw insufficientData("No visit follows a known history, so visits cannot be modelled.");
+  requireEvents(counts);
   return {
     x: workspace.matrixFrom(design.x),
     first: workspace.indicesFrom(design.first),
