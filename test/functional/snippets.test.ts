@@ -249,8 +249,8 @@ describe("the correlation", () => {
     const correlation = { parameters: {}, correlation: (s, t) => Math.exp(-Math.abs(s - t)) };
     const fit = snippets(data, { ...settings, correlation });
     const [rows, cols] = [
-      [3, 20],
-      [20, 7, 40],
+      [3, 5],
+      [5, 1, 8],
     ];
     const block = rows.map((g) => cols.map((k) => fit.covariance.data[g * fit.grid.length + k]));
     const [s, t] = [rows, cols].map((points) => points.map((g) => fit.grid[g]));
