@@ -10,6 +10,8 @@ export interface FactorDesign {
   readonly snr: number;
   /** Chapter 4's five sets and 40 scalars, of which the last 20 are noise. */
   readonly isSparse?: boolean;
+  /** Of the scalars' second factor of their own. Default: as printed, 0.1 in chapter 3 and 0.06 in 4. */
+  readonly lastVariance?: number;
   readonly seed?: number;
 }
 
@@ -30,9 +32,10 @@ export const SLOPES = [Math.sqrt(3), Math.SQRT2];
 export const CURVE_VARIANCES = [1 / 4, 1 / 16, 1 / 9, 1 / 25];
 const [POINTS, RELATED] = [50, 20];
 
-export function factorData({ subjects, snr, isSparse, seed }: FactorDesign): SimulatedFactors {
+export function factorData(design: FactorDesign): SimulatedFactors {
+  const { subjects, snr, isSparse, lastVariance = isSparse ? 0.06 : 0.1, seed } = design;
   const [sets, p] = isSparse ? [5, 40] : [1, 20];
-  const variances = [...CURVE_VARIANCES, 0.4, isSparse ? 0.06 : 0.1];
+  const variances = [...CURVE_VARIANCES, 0.4, lastVariance];
   const curveNoise = Math.sqrt(sum(CURVE_VARIANCES) / sets / snr);
   const scalarNoise = Math.sqrt((0.875 + variances[4] + variances[5]) / p / snr);
   const [t, id] = [linearGrid(0, 1, POINTS), range(subjects)];

@@ -61,8 +61,8 @@ export function singularAxes(
   smallProduct(n, n, n, axes, n, 1, transposeSquare(n, half), gram);
   let sweeps = 0;
   while (sweeps++ < MAX_SWEEPS && !isNearlyDiagonal(n, gram, tolerance))
-    rotateAll(n, gram, axes, tolerance, true);
-  rotateAll(n, gram, axes, tolerance, false);
+    rotateAll(n, gram, axes, tolerance);
+  nudgeAll(n, gram, axes, tolerance);
 
   for (let i = 0; i < n; i++) put(values, i, sqrt(max(get(gram, i * (n + 1)), 0)));
   for (let i = 1; i < n; i++) {
@@ -112,11 +112,11 @@ function isNearlyDiagonal(n: i32, gram: Doubles, tolerance: f64): bool {
   return true;
 }
 
-/** One cyclic sweep on a symmetric G. Tiny angles do not interact, and need not `update` it. */
-function rotateAll(n: i32, gram: Doubles, axes: Doubles, tolerance: f64, update: bool): void {
-  for (let i = 0; i < n - 1; i++) {
-    const first = at(gram, i * n);
-    for (let j = i + 1; j < n; j++) {
+/** One cyclic sweep on a symmetric G, by antidiagonals, so that successive rotations can overlap. */
+function rotateAll(n: i32, gram: Doubles, axes: Doubles, tolerance: f64): void {
+  for (let sum = 1; sum < 2 * n - 2; sum++) {
+    for (let j = min(sum, n - 1), i = sum - j; i < j; i++, j--) {
+      const first = at(gram, i * n);
       const second = at(gram, j * n);
       const overlap = get(first, j);
       const a = get(first, i);
@@ -127,7 +127,6 @@ function rotateAll(n: i32, gram: Doubles, axes: Doubles, tolerance: f64, update:
         (2 * overlap) / (gap + copysign(sqrt(gap * gap + 4 * overlap * overlap), gap));
       const cosine = 1 / sqrt(1 + tangent * tangent);
       rotate(n, cosine, cosine * tangent, at(axes, i * n), at(axes, j * n));
-      if (!update) continue;
       rotate(n, cosine, cosine * tangent, first, second);
       put(first, i, a + tangent * overlap);
       put(second, j, b - tangent * overlap);
@@ -137,6 +136,24 @@ function rotateAll(n: i32, gram: Doubles, axes: Doubles, tolerance: f64, update:
         put(gram, k * n + i, get(first, k));
         put(gram, k * n + j, get(second, k));
       }
+    }
+  }
+}
+
+/**
+ * The last sweep, whose angles are too small to interact, and so leave G as it is. Cayley's form of a
+ * rotation is orthogonal without a square root.
+ */
+function nudgeAll(n: i32, gram: Doubles, axes: Doubles, tolerance: f64): void {
+  for (let i = 0; i < n - 1; i++) {
+    const a = get(gram, i * (n + 1));
+    for (let j = i + 1; j < n; j++) {
+      const overlap = get(gram, i * n + j);
+      const b = get(gram, j * (n + 1));
+      if (isNegligible(overlap, a, b, get(gram, 0), tolerance)) continue;
+      const half = overlap / (2 * (a - b));
+      const factor = 2 / (1 + half * half);
+      rotate(n, factor - 1, factor * half, at(axes, i * n), at(axes, j * n));
     }
   }
 }

@@ -17,8 +17,11 @@ const RUNS = 200;
 // biome-ignore format: a table
 const SETTINGS = [
   [100, 1, "0.854", "0.070 0.015 0.084 0.025 0.158 0.057 0.052 0.086 0.228", "0.797 1.111 2.106 1.077 1.223 2.506"],
-  [200, 5, "0.895", "0.019 0.005 0.016 0.006 0.027 0.016 0.011 0.020 0.021", "0.194 0.288 0.487 0.286 0.340 0.851"],
+  [200, 1, "0.913", "0.034 0.008 0.039 0.013 0.075 0.024 0.025 0.040 0.109", "0.728 1.007 2.118 0.851 0.991 2.345"],
   [500, 1, "0.967", "0.013 0.003 0.014 0.005 0.029 0.009 0.009 0.014 0.043", "0.678 0.945 2.100 0.726 0.882 2.248"],
+  [100, 5, "0.829", "0.039 0.009 0.032 0.011 0.055 0.037 0.024 0.046 0.046", "0.254 0.390 0.508 0.423 0.502 1.092"],
+  [200, 5, "0.895", "0.019 0.005 0.016 0.006 0.027 0.016 0.011 0.020 0.021", "0.194 0.288 0.487 0.286 0.340 0.851"],
+  [500, 5, "0.939", "0.008 0.002 0.006 0.002 0.009 0.006 0.004 0.007 0.008", "0.157 0.227 0.462 0.192 0.238 0.699"],
 ] as const;
 const SCORE_NAMES = [1, 2].flatMap((k) =>
   ["both", "the curve", "the scalars"].map((source) => `100 × error of score ${k} from ${source}`),
@@ -56,9 +59,14 @@ function simulation([subjects, snr, found, vectors, scores]: (typeof SETTINGS)[n
   const runs = range(RUNS).map((seed) => {
     const truth = factorData({ subjects, snr, seed });
     const fit = cofa(truth.data);
+    const coarse = cofa(truth.data, { knots: 7, rank: fit.slopes.length });
     return {
       isRight: Number(fit.slopes.length === 2),
-      vectors: [crossError(fit, truth), ...vectorErrors(fit, truth)],
+      vectors: [
+        crossError(fit, truth),
+        ...vectorErrors(fit, truth),
+        vectorErrors(coarse, truth)[5],
+      ],
       scores: scoreErrors(fit, truth),
     };
   });
@@ -71,8 +79,8 @@ function simulation([subjects, snr, found, vectors, scores]: (typeof SETTINGS)[n
     },
     ...medianFindings(
       `Table 3.2, ${setting}`,
-      ["h", ...VECTOR_NAMES],
-      vectors,
+      ["h", ...VECTOR_NAMES, "φ₂₁ with 10 splines"],
+      `${vectors} ${vectors.split(" ")[6]}`,
       runs.map((run) => run.vectors),
     ),
     ...medianFindings(
@@ -87,10 +95,10 @@ function simulation([subjects, snr, found, vectors, scores]: (typeof SETTINGS)[n
 const study: Study = {
   title: "Common factors of a curve and scalars (Gong, 2023, chapter 3)",
   notes:
-    `Three of the six settings, with default options and ${RUNS} runs each, where the dissertation has 1,000. ` +
-    "Tables 3.2 and 3.3 give median squared errors. Their Monte Carlo errors assume a normal sample, and are too large " +
-    "where a false common factor spoils a few runs. Our scores from the scalars include the error of their estimated " +
-    "mean, which adds about λ/n; the printed ones are too close to the error at the true parameters to include it.",
+    `Default options and ${RUNS} runs of each setting, where the dissertation has 1,000. Tables 3.2 and 3.3 give median squared errors. ` +
+    "In heavy noise our φ₂₁ has the noise of all 19 splines, where the author's smoother of the covariance has 10; the extra " +
+    "rows give `knots: 7`. Our scores from the scalars include the error of their estimated mean, which adds about λ/n; the " +
+    "printed ones are too close to the error at the true parameters to include it.",
   run: () => SETTINGS.flatMap(simulation),
 };
 

@@ -1,5 +1,5 @@
 import { range } from "../../../src/data/arrays.js";
-import { functionalRegression } from "../../../src/index.js";
+import { type FunctionalRegressionOptions, functionalRegression } from "../../../src/index.js";
 import { biliaryCirrhosisCurves } from "../../pbc.js";
 import { predictionError, regressionCurves } from "../../regression-designs.js";
 import { type Finding, median, type Study } from "../study.js";
@@ -36,12 +36,11 @@ function biliaryCirrhosis(): Finding[] {
   const curves = biliaryCirrhosisCurves();
   if (!curves)
     return [{ quantity: "PBC data (needs R's survival package)", published: "", ours: Number.NaN }];
-  const wide = { mean: 250, covariance: 500 };
-  const settings = {
+  const settings: Record<string, FunctionalRegressionOptions> = {
     "K = M = 2": { components: 2 },
-    "K = M = 2, bandwidths doubled": {
+    "K = M = 2, bandwidths by cross-validation": {
       components: 2,
-      bandwidth: { predictor: wide, response: wide },
+      bandwidth: { predictor: "cv", response: "cv", cross: "cv" },
     },
     "every default": {},
   };
@@ -60,7 +59,7 @@ const study: Study = {
     "100 subjects, 500 runs, two components a side. CE and IN are conditional and integration scores. The published errors " +
     "are ceilings: in the design as printed, predicting the mean for everyone already scores about 0.005. For PBC (albumin to " +
     "prothrombin time, 137 patients) the paper gives no kernel or bandwidths; its R² lies between ours at the default " +
-    "bandwidths and at twice those. Its BLSA data are not public.",
+    "bandwidths and at cross-validated ones. Its BLSA data are not public.",
   run: () => [...TABLE.flatMap(simulation), ...biliaryCirrhosis()],
 };
 

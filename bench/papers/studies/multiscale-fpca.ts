@@ -13,6 +13,7 @@ const SIZES = [
 const PAPER: MultiscaleOptions = {
   period: 128,
   wavelet: "sym8",
+  sparse: true,
   signalComponents: 2,
   components: 4,
   slowComponents: 1,
@@ -99,7 +100,7 @@ const study: Study = {
     "Relative squared errors with 128 samples a period and 30 periods, over 250, 100 and 50 runs at the three sizes. The noise is " +
     "multiplicative, as in the dissertation's program, and the published figures have a Monte Carlo error of about 9%. Its Tables 5 to 8 " +
     "cannot be reached: the program misnormalises the slow function and pairs the signals' scores wrongly. The error of φ₁ has to vanish as N grows. " +
-    "At σ = 1 the error of λ₁ is about twice the published one, whose program first denoises every period, a step that the text lacks.",
+    "The eigenvectors are thresholded (`sparse`), as in that program. Without that, the error of λ₁ at σ = 1 is two to three times as large.",
   run,
 };
 

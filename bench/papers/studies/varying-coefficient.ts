@@ -95,7 +95,7 @@ const study: Study = {
   notes:
     "Tables 2.1 to 2.3, with 8 to 20 runs where the paper has 500, and 4 splits of the yeast data where it has 100. " +
     "Our pilot is plain ridge regression in an exactly orthonormal basis, with folds of whole genes, where the author's is " +
-    "glmnet's. The pilot sets the grid of penalties, and so the number of weak yeast factors that are kept.",
+    "glmnet's. The pilot sets the grid of penalties, and so the number of weak yeast factors that are kept: halving or doubling its penalty, or taking the 10 candidates of the author's program, gives 28 or 29.",
   run: () => [...TABLES.flatMap(simulation), ...yeast()],
 };
 
