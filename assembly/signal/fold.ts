@@ -1,5 +1,6 @@
 // A signal cut into periods. NaN marks a missing sample, and the last period may be short.
-import { add, at, Doubles, get, put } from "../core/memory";
+import { add, add2, at, Doubles, get, get2, put, put2 } from "../core/memory";
+import { addProduct2, sumLanes } from "../core/simd";
 
 /** Adds each sample to the sum and the count of its phase. Returns the sum of their squares. */
 export function addFolded(
@@ -16,15 +17,20 @@ export function addFolded(
 }
 
 function addPeriod(n: i32, x: Doubles, sums: Doubles, counts: Doubles): f64 {
-  let squares = 0.0;
-  for (let l = 0; l < n; l++) {
-    const value = get(x, l);
-    if (Number.isNaN(value)) continue;
-    add(sums, l, value);
-    add(counts, l, 1);
-    squares += value * value;
+  let squares = f64x2.splat(0);
+  for (let l = 0; l + 1 < n; l += 2) {
+    const pair = get2(x, l);
+    const isKnown = f64x2.eq(pair, pair);
+    const known = v128.and(pair, isKnown);
+    add2(sums, l, known);
+    add2(counts, l, v128.and(f64x2.splat(1), isKnown));
+    squares = addProduct2(squares, known, known);
   }
-  return squares;
+  const last = get(x, n - 1);
+  if (n % 2 === 0 || Number.isNaN(last)) return sumLanes(squares);
+  add(sums, n - 1, last);
+  add(counts, n - 1, 1);
+  return sumLanes(squares) + last * last;
 }
 
 /** Takes a cycle from each row. A missing sample becomes zero, and is counted against its row. */
@@ -48,5 +54,7 @@ export function subtractCycle(
 /** x ← (x − origin)/unit */
 export function rescaleSignal(length: i32, x: Doubles, origin: f64, unit: f64): void {
   const factor = 1 / unit;
-  for (let j = 0; j < length; j++) put(x, j, (get(x, j) - origin) * factor);
+  for (let j = 0; j + 1 < length; j += 2)
+    put2(x, j, f64x2.mul(f64x2.sub(get2(x, j), f64x2.splat(origin)), f64x2.splat(factor)));
+  if (length & 1) put(x, length - 1, (get(x, length - 1) - origin) * factor);
 }

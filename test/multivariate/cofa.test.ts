@@ -416,7 +416,7 @@ describe("awkward input", () => {
 
   test("a missing scalar is refused by name, or its subject left out", () => {
     const gappy = withScalars(data, 20, (z, i, j) => (i === 4 && j === 2 ? Number.NaN : z));
-    expect(() => cofa(gappy)).toFailWith("INVALID_INPUT", /"z3" of subject 4/);
+    expect(() => cofa(gappy)).toFailWith("MISSING_VALUES", /"z3" of subject 4/);
     const dropped = cofa(gappy, { missing: "drop", rank: 2 });
     expect([dropped.ids.length, dropped.predict(gappy).ids.length]).toEqual([79, 80]);
     const unknown = { curves: {}, scalars: { id: [1], values: { age: [1] } } };

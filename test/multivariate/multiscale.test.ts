@@ -120,6 +120,18 @@ describe("the period", () => {
 });
 
 describe("within a period", () => {
+  test("averages the samples that there are, for a period of odd length", () => {
+    const y = normalRows(6, 37).map((row, i) => row.map((e, j) => ((i + j) % 9 ? e : Number.NaN)));
+    const cycles = y.map((row) =>
+      times(5, (l) => {
+        const seen = row.filter((e, j) => j % 5 === l && !Number.isNaN(e));
+        return total(seen) / seen.length;
+      }),
+    );
+    const fit = multiscaleFpca(single(y), { ...plain, period: 5, components: 1 });
+    expect(fit.sets[0].mean).toAgreeWith(columnMeans(cycles));
+  });
+
   test("is the PCA of the stacked cycles when nothing is dropped", () => {
     const fit = multiscaleFpca(data, { ...plain, components: 5 });
     const cycles = times(subjects, (i) => folded.flatMap((signal) => columnMeans(signal[i])));

@@ -16,7 +16,7 @@ import { product } from "../../../bindings/products.js";
 import type { Workspace } from "../../../bindings/workspace.js";
 import { extent, prefixSums, range } from "../../data/arrays.js";
 import { type CurveSet, inSet, warningsInSet } from "../../data/curve-set.js";
-import { insufficientData, invalidInput } from "../../data/errors.js";
+import { CovariaError, insufficientData } from "../../data/errors.js";
 import type { Warning } from "../../data/fit.js";
 import { type Joint, matchWarnings, takeJoint } from "../../data/joint.js";
 import type { Scalars } from "../../data/scalars.js";
@@ -100,7 +100,8 @@ function withEveryScalar(joint: Joint, { missing }: FactorOptions, warnings: War
   const lacking = joint.complete.filter((i) => gapOf(i) >= 0);
   const names = lacking.map((i) => show(joint.ids[i]));
   if (missing !== "drop") {
-    throw invalidInput(
+    throw new CovariaError(
+      "MISSING_VALUES",
       `The scalar ${show(columnNames[gapOf(lacking[0])])} of subject ${names[0]} is missing. ` +
         'Give `missing: "drop"` to leave out such subjects.',
     );

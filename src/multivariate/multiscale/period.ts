@@ -41,9 +41,13 @@ export function choosePeriod(
   const span = Math.min(data.length, period ? WINDOW_PERIODS * period : LONGEST_WINDOW);
   const size = 2 ** Math.floor(Math.log2(span));
   const spectra = data.signals.map((signal) => welch(signal, size));
-  const totals = spectra.map((spectrum) => sum(spectrum) || 1);
   const bins = size / 2 + 1;
-  const peak = strongestPeak(tabulate(bins, (k) => sum(spectra.map((x, d) => x[k] / totals[d]))));
+  const pooled = new Float64Array(bins);
+  for (const spectrum of spectra) {
+    const total = sum(spectrum) || 1;
+    for (let k = 0; k < bins; k++) pooled[k] += spectrum[k] / total;
+  }
+  const peak = strongestPeak(pooled);
   const periodogram = {
     frequencies: tabulate(bins, (k) => k / size),
     power: buildMatrix(bins, spectra.length, (k, d) => spectra[d][k] * data.signals[d].unit ** 2),
@@ -101,26 +105,35 @@ function searchPeriod(data: Signals, peak: number, size: number): Tuned {
     return range(2 * reach + 1).map((j) => Math.round(centre) - reach + j);
   });
   const fitting = candidates.filter((n) => n >= 2 && FEWEST_PERIODS * n <= data.length);
-  const error = (n: number): number => sum(data.signals.map((signal) => foldingError(signal, n)));
+  const errors = data.signals.map((signal) => foldingErrors(signal, fitting));
+  const error = (n: number): number => sum(errors.map((each) => each[fitting.indexOf(n)]));
   return searchGrid(fitting, error, { rule: "gcv" });
 }
 
-/** The logarithm of the generalised cross-validation error of each subject's average cycle. */
-function foldingError(signal: Signal, period: number): number {
+/** For each period, the logarithm of the generalised cross-validation error of the average cycles. */
+function foldingErrors(signal: Signal, periods: readonly number[]): number[] {
   return withWorkspace((scope) => {
-    const [sums, counts] = [scope.vector(period), scope.vector(period)];
-    let [total, explained, samples, cells] = [0, 0, 0, 0];
+    const tallies = periods.map((period) => ({
+      sums: scope.vector(period),
+      counts: scope.vector(period),
+      ...{ total: 0, explained: 0, samples: 0, cells: 0 },
+    }));
     eachSubject(signal, (values) => {
-      total += addFolded(values, clear(sums), clear(counts));
-      const [s, c] = [sums.view(), counts.view()];
-      for (let l = 0; l < period; l++) {
-        explained += c[l] && (s[l] * s[l]) / c[l];
-        samples += c[l];
-        cells += Math.sign(c[l]);
+      for (const tally of tallies) {
+        tally.total += addFolded(values, clear(tally.sums), clear(tally.counts));
+        const [sums, counts] = [tally.sums.view(), tally.counts.view()];
+        for (let l = 0; l < sums.length; l++) {
+          if (counts[l] === 0) continue;
+          tally.explained += (sums[l] * sums[l]) / counts[l];
+          tally.samples += counts[l];
+          tally.cells++;
+        }
       }
     });
-    // The floor keeps rounding from choosing among the multiples of an exact period.
-    const residual = Math.max(total - explained, 1e-12 * total) || 1;
-    return Math.log((residual * samples) / (samples - cells) ** 2);
+    return tallies.map(({ total, explained, samples, cells }) => {
+      // The floor keeps rounding from choosing among the multiples of an exact period.
+      const residual = Math.max(total - explained, 1e-12 * total) || 1;
+      return Math.log((residual * samples) / (samples - cells) ** 2);
+    });
   });
 }

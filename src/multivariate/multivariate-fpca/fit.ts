@@ -20,7 +20,7 @@ import { reviveUnivariate } from "../../functional/revive.js";
 import { type MultivariatePrediction, predictSet } from "../sets.js";
 import { type MultivariateBands, readMultivariateBands } from "./bands.js";
 import { type Member, partsOfEigenfunctions, stackOffsets } from "./model.js";
-import { combineScores, type ScoreModel } from "./scores.js";
+import { combinePredictions, type ScoreModel } from "./scores.js";
 
 export interface MultivariateParts extends FitParts, ScoreModel, Pick<Joint, "ids" | "unmatched"> {
   /** Every positive one. The fit reports as many as `vectors` has columns. */
@@ -104,7 +104,7 @@ export class MultivariateFit extends Fit {
       return own;
     });
     const { ids } = joint ?? this;
-    const solved = combineScores(this.#parts, ids, alone, true);
+    const solved = combinePredictions(this.#parts, ids, alone);
     const sets = this.sets.map((set) =>
       predictSet(
         set,

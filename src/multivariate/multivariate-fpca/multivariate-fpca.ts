@@ -47,12 +47,13 @@ export function multivariateFpca(
   const members = fitMembers(joint, options);
   const alone = members.map(({ univariate }) => univariate);
   // 2–3. The covariance of the weighted scores, and its eigenpairs.
-  const spectrum = decomposeScores(stackScores(members, joint.ids, alone), joint.complete);
+  const stacked = stackScores(members, joint.ids, alone);
+  const spectrum = decomposeScores(stacked, joint.complete);
   const { components, warnings } = chooseComponents(spectrum.eigenvalues, options);
   // 4. The eigenfunctions and the scores are combinations of the sets' own.
   const vectors = orientedVectors(members, spectrum.vectors, components.value);
   const model = { members, scoreCovariance: spectrum.scoreCovariance, vectors };
-  const { scores } = combineScores(model, joint.ids, alone, false);
+  const scores = combineScores(model, stacked);
 
   const { bootstrap } = options;
   const resampled = bootstrap

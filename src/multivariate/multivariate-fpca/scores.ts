@@ -24,56 +24,67 @@ export interface ScoreModel {
   readonly vectors: Matrix;
 }
 
+type SetErrors = SetScores & { readonly scoreCovariances: Matrix };
+
 /** Keeps Z invertible when there are fewer subjects than scores, as a share of each variance. */
 const RIDGE = 1e-8;
 
 /**
- * ρ = Cᵀx for the stacked scores x, where a lacking part is its regression on the rest, Z_mo·Z_oo⁻¹x_o.
- * The error covariances, given each set's own, treat the sets' errors as independent.
+ * ρ = Cᵀx for each row x of stacked scores, where a lacking part is its regression on the rest,
+ * Z_mo·Z_oo⁻¹x_o.
  */
-export function combineScores(
+export function combineScores(model: ScoreModel, stacked: Matrix): Matrix {
+  const count = model.vectors.cols;
+  const data = new Float64Array(stacked.rows * count);
+  for (const { subjects, seen } of groupByPattern(stacked, model.members)) {
+    withWorkspace((scope) => {
+      const x = selectColumns(scope, scope.matrixFrom(takeRows(stacked, subjects)), seen);
+      const rho = product(scope, x, conditionOn(scope, model, seen).map).view();
+      for (let k = 0; k < subjects.length; k++)
+        for (let m = 0; m < count; m++) data[subjects[k] * count + m] = rho[k * count + m];
+    });
+  }
+  return { rows: stacked.rows, cols: count, data };
+}
+
+/** The same from each set's own predictions, with errors that take the sets' as independent. */
+export function combinePredictions(
   model: ScoreModel,
   ids: readonly Id[],
-  sets: readonly ((SetScores & { readonly scoreCovariances?: Matrix }) | undefined)[],
-  withCovariances: boolean,
+  sets: readonly (SetErrors | undefined)[],
 ): SolvedScores {
-  const { members, vectors } = model;
-  const stacked = stackScores(members, ids, sets);
-  const count = vectors.cols;
-  const scores = { rows: ids.length, cols: count, data: new Float64Array(ids.length * count) };
-  const [rows, cols] = [withCovariances ? ids.length : 0, count * count];
+  const stacked = stackScores(model.members, ids, sets);
+  const [rows, cols] = [ids.length, model.vectors.cols ** 2];
   requireMemory(rows * cols, `The bands of ${rows} subjects`, "Predict some subjects at a time.");
   return withWorkspace((workspace) => {
     const covariances = workspace.zeros(rows, cols);
-    for (const subjects of groupByPattern(stacked, members)) {
+    for (const { subjects, seen } of groupByPattern(stacked, model.members)) {
       withWorkspace((scope) => {
-        const x = takeRows(stacked, subjects);
-        const seen = range(x.cols).filter((k) => !Number.isNaN(x.data[k]));
-        const { map, residual } = conditionOn(scope, model, seen);
-        const rho = product(scope, selectColumns(scope, scope.matrixFrom(x), seen), map).toArray();
-        subjects.forEach((i, k) => {
-          scores.data.set(rho.subarray(k * count, (k + 1) * count), i * count);
-          if (withCovariances) addScaled(covariances.row(i), residual.reshape(1, cols));
-        });
+        const residual = conditionOn(scope, model, seen).residual.reshape(1, cols);
+        for (const i of subjects) addScaled(covariances.row(i), residual);
       });
     }
-    if (withCovariances) addSetErrors(covariances, model, ids, sets);
-    return { scores, covariances: covariances.toMatrix() };
+    addSetErrors(covariances, model, ids, sets);
+    return { scores: combineScores(model, stacked), covariances: covariances.toMatrix() };
   });
 }
 
-/** The rows that lack the same sets. */
+/** The rows that lack the same sets, and the columns that they have. */
 function groupByPattern(
   { rows, cols, data }: Matrix,
   members: readonly Member[],
-): Iterable<number[]> {
-  const starts = Array.from(stackOffsets(members).subarray(0, -1));
+): { subjects: number[]; seen: number[] }[] {
+  const starts = stackOffsets(members).subarray(0, -1);
   const groups = new Map<string, number[]>();
   for (let i = 0; i < rows; i++) {
-    const pattern = starts.map((k) => Number(Number.isNaN(data[i * cols + k]))).join("");
-    if (!groups.get(pattern)?.push(i)) groups.set(pattern, [i]);
+    let lacking = "";
+    for (const k of starts) if (Number.isNaN(data[i * cols + k])) lacking += `${k} `;
+    if (!groups.get(lacking)?.push(i)) groups.set(lacking, [i]);
   }
-  return groups.values();
+  return Array.from(groups.values(), (subjects) => ({
+    subjects,
+    seen: range(cols).filter((k) => !Number.isNaN(data[subjects[0] * cols + k])),
+  }));
 }
 
 /** The map from the scores seen to ρ, and the covariance in ρ that the others leave unexplained. */
@@ -117,13 +128,13 @@ function addSetErrors(
   covariances: Block,
   { members, vectors }: ScoreModel,
   ids: readonly Id[],
-  sets: Parameters<typeof combineScores>[2],
+  sets: readonly (SetErrors | undefined)[],
 ): void {
   const offsets = stackOffsets(members);
   const rowOf = new Map(ids.map((id, row) => [id, row]));
   for (const [j, set] of sets.entries()) {
-    const errors = set?.scoreCovariances;
-    if (!errors) continue;
+    if (!set) continue;
+    const errors = set.scoreCovariances;
     withWorkspace((scope) => {
       const c = scope.matrixFrom(vectors).rowRange(offsets[j], offsets[j + 1]);
       const halves = product(
