@@ -14,6 +14,8 @@ export interface InferenceDesign {
   readonly points?: number;
   /** Δ: adds this multiple of the unspecified model's functions of visit time. */
   readonly deviation?: number;
+  /** Starts the second covariate's autoregression at its stationary law, and not at 0. */
+  readonly stationary?: boolean;
   readonly seed?: number;
 }
 
@@ -55,7 +57,7 @@ export function curvesWithCovariates(design: InferenceDesign): {
       VARIANCES[truth].subject.map(draw),
       WAVES.map((own) => own.map(draw)),
     ];
-    let drift = 0;
+    let drift = design.stationary ? draw(1 / (1 - 0.7 ** 2)) : 0;
     return times
       .sort((a, b) => a - b)
       .map((time) => {

@@ -89,45 +89,93 @@ export function leftOutErrors(
   });
 }
 
-/** Sums over the values that are present, for each point of a grid. */
-export interface ColumnSums {
-  readonly sums: Block;
-  readonly counts: Block;
-}
-
-/** Adds one curve less `origin`, raises `largest` to its size, and returns how many values it lacks. */
-export function addObserved(target: ColumnSums, y: Block, origin: number, largest: Block): number {
-  const { sums, counts } = target;
-  assertShape(sums.size === y.size && counts.size === y.size, "addObserved");
-  // biome-ignore format: the curve, then the totals
-  return kernels().addObserved(
-    y.size, y.address, origin,
-    sums.address, counts.address, largest.address,
-  );
-}
-
 /**
- * y ← α·(y − mean), with 0 for a missing value. Adds the result to `sums` and its squared norm to
- * `squares`, lists the missing columns in `gaps`, and returns their number.
+ * Adds each curve less `origin` to the first row of its target, and 1 to the second, wherever it has a
+ * value. Raises `largest` to their size, and returns how many values each curve lacks.
  */
-export function centreVisit(
+export function surveyCurves(
   y: Block,
-  mean: Block,
-  alpha: number,
-  { sums, squares, gaps }: { sums: Block; squares: Block; gaps: Indices },
-): number {
-  assertShape(mean.size === y.size && sums.size === y.size && gaps.length >= y.size, "centreVisit");
-  // biome-ignore format: the curve, then the totals
-  return kernels().centreCurve(
-    y.size, y.address, mean.address, alpha,
-    sums.address, squares.address, gaps.address,
-  );
+  origin: number,
+  targetOf: (row: number) => Block,
+  largest: Block,
+): Int32Array {
+  assertShape(y.isContiguous, "surveyCurves");
+  // Before the scope opens, since `targetOf` may allocate.
+  const addresses = new Int32Array(y.rows);
+  for (let k = 0; k < y.rows; k++) addresses[k] = targetOf(k).address;
+  return withWorkspace((scope) => {
+    const [targets, missing] = [scope.indicesFrom(addresses), scope.indices(y.rows)];
+    // biome-ignore format: the curves, then the totals
+    kernels().surveyCurves(
+      y.rows, y.cols, y.address, origin,
+      targets.address, largest.address, missing.address,
+    );
+    return missing.view().slice();
+  });
 }
 
-/** target += α·y∘y */
-export function addSquares(target: Block, y: Block, alpha: number): void {
-  assertShape(target.size === y.size && y.isContiguous, "addSquares");
-  kernels().addSquares(y.size, alpha, y.address, target.address);
+export interface VisitTotals {
+  /** A mean curve in each row. */
+  readonly means: Block;
+  /** For each visit, its weight in `diagonal`, and its ‖y‖². */
+  readonly weights: Block;
+  readonly squares: Block;
+  /** For each subject, ‖Σy‖². */
+  readonly squaredSums: Block;
+  /** For each point, Σ weight·y². */
+  readonly diagonal: Block;
+}
+
+export interface VisitStep {
+  readonly visit: number;
+  /** Its row of `means`. */
+  readonly mean: number;
+  /** What it is added to. */
+  readonly sum: Block;
+  /** The subject whose sum ends with it, and is then cleared; or −1. */
+  readonly ended: number;
+}
+
+/** y ← α·(y − mean), with 0 for a missing value. Row k lacks the columns in `gaps` up to ends[k]. */
+export function centreVisits(
+  y: Block,
+  alpha: number,
+  stepOf: (row: number) => VisitStep,
+  totals: VisitTotals,
+): { gaps: Int32Array; ends: Int32Array } {
+  const { means, weights, squares, squaredSums, diagonal } = totals;
+  assertShape(y.isContiguous && means.cols === y.cols && diagonal.size === y.cols, "centreVisits");
+  // Before the scope opens, since `stepOf` may allocate.
+  const steps = new Int32Array(4 * y.rows);
+  for (let k = 0; k < y.rows; k++) {
+    const { visit, mean, sum, ended } = stepOf(k);
+    steps[4 * k] = visit;
+    steps[4 * k + 1] = mean;
+    steps[4 * k + 2] = sum.address;
+    steps[4 * k + 3] = ended;
+  }
+  return withWorkspace((scope) => {
+    const [plan, gaps, ends] = [
+      scope.indicesFrom(steps),
+      scope.indices(y.size),
+      scope.indices(y.rows),
+    ];
+    // biome-ignore format: the curves, the model, the results
+    kernels().centreVisits(
+      y.rows, y.cols, y.address, plan.address,
+      means.address, alpha, weights.address,
+      squares.address, squaredSums.address, diagonal.address, gaps.address, ends.address,
+    );
+    return { gaps: gaps.view().slice(0, ends.view()[y.rows - 1]), ends: ends.view().slice() };
+  });
+}
+
+/** Copies row k of A to row rows[k] of the target. */
+export function placeRows(target: Block, a: Block, rows: Int32Array): void {
+  assertShape(a.isContiguous && target.stride === a.cols && rows.length === a.rows, "placeRows");
+  withWorkspace((scope) =>
+    kernels().placeRows(a.rows, a.cols, a.address, scope.indicesFrom(rows).address, target.address),
+  );
 }
 
 /** Row j of Z becomes fⱼ·(zⱼ − z̄), where z̄ averages the subject's rows whose factor f is not 0. */

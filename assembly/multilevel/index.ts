@@ -4,4 +4,4 @@ export { clipEach, clipScratch, pairMoments } from "./pair-moments";
 export { oneWayVariances, sweepEffects } from "./random-effects";
 export { subjectProducts } from "./subject-products";
 export { visitProducts } from "./visit-products";
-export { addObserved, addSquares, centreWithinSubjects } from "./visits";
+export { centreVisits, centreWithinSubjects, placeRows, surveyCurves } from "./visits";

@@ -1,12 +1,82 @@
 // Sums over the visits of one label, and over those of one subject.
-import { addScaled, scaleInto } from "../blas/vector";
-import { add, add2, at, clear, Doubles, get, get2, getInt, Integers, put } from "../core/memory";
+import { addScaled, dot, scaleInto } from "../blas/vector";
+import {
+  add,
+  add2,
+  at,
+  clear,
+  copy,
+  Doubles,
+  get,
+  get2,
+  getInt,
+  Integers,
+  intAt,
+  put,
+  putInt,
+} from "../core/memory";
+import { centreCurve } from "../spline/gaps";
+
+/** `addObserved` on m curves. For each, `targets` has the address of its sums, with its counts after them. */
+export function surveyCurves(
+  m: i32,
+  n: i32,
+  y: Doubles,
+  origin: f64,
+  targets: Integers,
+  largest: Doubles,
+  missing: Integers,
+): void {
+  for (let i = 0; i < m; i++) {
+    const sums = usize(getInt(targets, i));
+    putInt(missing, i, addObserved(n, at(y, i * n), origin, sums, at(sums, n), largest));
+  }
+}
+
+/**
+ * `centreCurve` on m curves. Each has four integers in `plan`: its visit, its row of `means`, the
+ * address of its subject's sum, and that subject if the sum ends with it, or else −1. An ended sum
+ * leaves its squared norm in `squaredSums`, and is cleared. `diagonal` gains weights[visit]·y∘y.
+ */
+export function centreVisits(
+  m: i32,
+  n: i32,
+  y: Doubles,
+  plan: Integers,
+  means: Doubles,
+  alpha: f64,
+  weights: Doubles,
+  squares: Doubles,
+  squaredSums: Doubles,
+  diagonal: Doubles,
+  gaps: Integers,
+  ends: Integers,
+): void {
+  for (let i = 0, count = 0; i < m; i++) {
+    const curve = at(y, i * n);
+    const visit = getInt(plan, 4 * i);
+    const mean = at(means, getInt(plan, 4 * i + 1) * n);
+    const sum = usize(getInt(plan, 4 * i + 2));
+    const ended = getInt(plan, 4 * i + 3);
+    count += centreCurve(n, curve, mean, alpha, sum, at(squares, visit), intAt(gaps, count));
+    putInt(ends, i, count);
+    addSquares(n, get(weights, visit), curve, diagonal);
+    if (ended < 0) continue;
+    put(squaredSums, ended, dot(n, sum, sum));
+    clear(n, sum);
+  }
+}
+
+/** Copies row i of A to row rows[i] of the target. */
+export function placeRows(m: i32, n: i32, a: Doubles, rows: Integers, target: Doubles): void {
+  for (let i = 0; i < m; i++) copy(n, at(a, i * n), at(target, getInt(rows, i) * n));
+}
 
 /**
  * Adds y − origin to `sums` and 1 to `counts` wherever y is not NaN, and raises largest[0] to the
  * largest |y − origin|. Returns the number of NaN.
  */
-export function addObserved(
+function addObserved(
   n: i32,
   y: Doubles,
   origin: f64,
@@ -38,7 +108,7 @@ export function addObserved(
 }
 
 /** sums += α·y∘y */
-export function addSquares(n: i32, alpha: f64, y: Doubles, sums: Doubles): void {
+function addSquares(n: i32, alpha: f64, y: Doubles, sums: Doubles): void {
   const factor = f64x2.splat(alpha);
   for (let j = 0; j + 1 < n; j += 2)
     add2(sums, j, f64x2.mul(f64x2.mul(factor, get2(y, j)), get2(y, j)));

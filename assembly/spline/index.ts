@@ -1,6 +1,6 @@
 export { bandForms, bandQuadratic, expandBand, invertBand } from "./band";
 export { splineDesign } from "./design";
-export { centreCurve, centreCurves, multiplyCyclicBand, sumGaps } from "./gaps";
+export { centreCurves, multiplyCyclicBand, sumGaps } from "./gaps";
 export { addGroupProducts, groupSumsLength } from "./groups";
 export { addSplineGram, evaluateSplines, projectCurves } from "./products";
 export { columnSigns } from "./signs";

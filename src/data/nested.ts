@@ -157,7 +157,8 @@ export function subjectOfVisits({ visitOffsets }: Pick<Nesting, "visitOffsets">)
 
 /** For each visit, the id of its subject. */
 export function ownersOf(nesting: Nesting): Id[] {
-  return Array.from(subjectOfVisits(nesting), (subject) => nesting.ids[subject]);
+  const subjects = subjectOfVisits(nesting);
+  return nesting.labels.map((_, v) => nesting.ids[subjects[v]]);
 }
 
 /** Each subject's visits, end to end, as one curve. Its times do not ascend. */

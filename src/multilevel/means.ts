@@ -24,7 +24,9 @@ export function shiftRows(
   labels: readonly Id[],
 ): Int32Array {
   const rows = new Map(visitLabels.map((label, row) => [label, row]));
-  return new Int32Array(labels.map((label) => rows.get(label) ?? -1));
+  const found = new Int32Array(labels.length);
+  for (let v = 0; v < found.length; v++) found[v] = rows.get(labels[v]) ?? -1;
+  return found;
 }
 
 /** μ + η on the grid for one row of `visitShifts`; for −1, μ alone. */

@@ -177,13 +177,22 @@ export function splitScores(
   count: number,
 ): Levels<Matrix> {
   const { rows, cols, data } = scores;
+  const part = (
+    length: number,
+    first: number,
+    end: number,
+    rowAt: (i: number) => number,
+  ): Matrix => {
+    const out = new Float64Array(length * (end - first));
+    for (let i = 0, next = 0; i < length; i++) {
+      const start = rowAt(i) * cols;
+      for (let k = first; k < end; k++) out[next++] = data[start + k];
+    }
+    return { rows: length, cols: end - first, data: out };
+  };
   return {
-    between: buildMatrix(
-      visitOffsets.length - 1,
-      count,
-      (i, k) => data[visitOffsets[i] * cols + k],
-    ),
-    within: buildMatrix(rows, cols - count, (v, k) => data[v * cols + count + k]),
+    between: part(visitOffsets.length - 1, 0, count, (i) => visitOffsets[i]),
+    within: part(rows, count, cols, (v) => v),
   };
 }
 

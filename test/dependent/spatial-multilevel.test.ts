@@ -7,7 +7,7 @@ import { nearestValid } from "../../src/dependent/nested/mixture.js";
 import { setUp, spatialCovariances } from "../../src/dependent/nested/model.js";
 import { unitMoments } from "../../src/dependent/nested/moments.js";
 import { deviance } from "../../src/dependent/nested/selection.js";
-import { readUnits, standardised } from "../../src/dependent/nested/units.js";
+import { readUnits, standardise } from "../../src/dependent/nested/units.js";
 import {
   bivariateSpatialMultilevel,
   catalog,
@@ -332,7 +332,7 @@ describe.each([
   });
 
   test("has the marginal likelihood, and the printed one", () => {
-    const setup = setUp(fit.parts.model, standardised(readUnits(data, responses).units, fit.parts));
+    const setup = setUp(fit.parts.model, standardise(readUnits(data, responses).units, fit.parts));
     const all = model.subjects.flatMap(({ rows }) => rows);
     const noise = total(all.map(({ p }) => Math.log(fit.noiseVariances[p])));
     const form = fit.parts.means;

@@ -69,13 +69,13 @@ function scenario(subjects: number): Finding[] {
       bivariateSpatialMultilevel(own, { ...OPTIONS, radius: 1 / subjects, ...options });
     const fits = modes.map((mode) => fit(data, variants[mode]));
     const full = fits[1];
-    // Centring by group makes the fitted covariance the same for any difference between the groups.
+
     const rejections = [0, 0.2].map((gap) => {
       const [y, y2] = [data.y, data.y2].map((own) => ({
         ...own,
         data: own.data.map((value, k) => value - (1 - gap) * data.group[Math.floor(k / own.cols)]),
       }));
-      return Number(fit({ ...data, y, y2 }, { covariance: full }).tests[0].pValue <= 0.05);
+      return Number(fit({ ...data, y, y2 }, {}).tests[0].pValue <= 0.05);
     });
     return {
       table: fits.map(measure),

@@ -1,5 +1,6 @@
 import { range } from "../../../src/data/arrays.js";
-import { functionalTimeSeries, pace } from "../../../src/index.js";
+import { takeRows } from "../../../src/data/matrix.js";
+import { type FpcaFit, functionalTimeSeries, pace } from "../../../src/index.js";
 import { coverage, reconstructionError } from "../../dependent-designs.js";
 import {
   movingAverage,
@@ -33,10 +34,16 @@ function simulate([length, mostPoints, count, spectral, dynamic, alone]: number[
       noiseVariance: fit.noiseVariance,
       explained: 0.999,
     });
+    const seen = [...new Set(data.id.filter((_, j) => !Number.isNaN(data.y[j])))];
+    const errorOnSeen = ({ grid, weights, fitted }: FpcaFit): number =>
+      reconstructionError({ grid, weights, fitted: takeRows(fitted, seen) }, (row, x) =>
+        truth(seen[row], x),
+      ) / variance;
     return {
       spectral: spectralError(fit, process),
-      dynamic: reconstructionError(fit, truth) / variance,
-      alone: reconstructionError(independent, truth) / variance,
+      dynamic: errorOnSeen(fit),
+      alone: errorOnSeen(independent),
+      all: reconstructionError(fit, truth) / variance,
       pointwise: coverage(fit.predict(), truth).points,
       whole: coverage(fit.predict(undefined, { band: "simulated" }), truth).curves,
       forecast: coverage(fit.forecast(HORIZON), (row, x) => truth(length + row, x)).points,
@@ -52,6 +59,7 @@ function simulate([length, mostPoints, count, spectral, dynamic, alone]: number[
       (dynamic / alone).toFixed(2),
       median(runs.map((run) => run.dynamic / run.alone)),
     ],
+    ["median recovery error, empty curves included", "", median(of("all"))],
     ["coverage of 95% pointwise bands", "", average(of("pointwise"))],
     ["coverage of 95% simulated bands", "", average(of("whole"))],
     ["coverage of 95% pointwise forecast bands", "", average(of("forecast"))],
@@ -69,8 +77,8 @@ const study: Study = {
     "The FMA(4) design at the defaults, with 60, 40, 15 and 15 runs against the paper's 300. The paper discards the runs " +
     "whose noise variance is near zero, about 30% of the sparsest; none is discarded here. Its static recovery is set " +
     "against `pace` with the same bandwidths and noise. Bands ignore the error in the estimated spectrum. " +
-    "The published static errors at N ≤ 10 and 20, and at T = 1200, are below what the true mean and covariance give on " +
-    "this design (0.42, 0.24 and 0.13 for N ≤ 5, 10 and 20), so the ratios compare better than the errors.",
+    "Recovery errors are over the curves that have a point. The paper's formula includes the empty ones, but its static errors " +
+    "would then be below what the true mean and covariance give (0.42, 0.24 and 0.13 for N ≤ 5, 10 and 20).",
   run: () => SETTINGS.flatMap(simulate),
 };
 

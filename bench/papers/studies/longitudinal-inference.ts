@@ -1,6 +1,7 @@
 import { range, sum } from "../../../src/data/arrays.js";
 import { type LongitudinalInferenceOptions, longitudinalInference } from "../../../src/index.js";
 import { curvesWithCovariates, EFFECTS, type InferenceDesign } from "../../inference-designs.js";
+import { ESTIMATION, REJECTIONS, SIZES } from "../inference-tables.js";
 import { average, type Finding, type Study } from "../study.js";
 
 const FITS = {
@@ -11,21 +12,17 @@ const FITS = {
   unspecified: { correlation: "unspecified" },
 } satisfies Record<string, LongitudinalInferenceOptions>;
 const MEASURES = ["√MISE", "width", "coverage"];
-const LARGEST = { subjects: 200, visits: [8, 12] } as const;
+const RUNS = { estimation: 100, size: 300, power: 50 };
 
 function describe({ truth, subjects = 100, visits = [3, 6] }: InferenceDesign): string {
   return `${truth} data, ${subjects} × ${visits.join("–")}`;
 }
 
-/** `published` lists the three measures for β₁, and then for β₂. */
-function estimation(
-  design: InferenceDesign,
-  runs: number,
-  published: Partial<Record<keyof typeof FITS, string>>,
-): Finding[] {
-  const names = Object.keys(published) as (keyof typeof FITS)[];
-  const trials = range(runs).map((seed) => {
-    const data = curvesWithCovariates({ ...design, seed });
+/** For each measure, the entry of the five fits and two coefficients that is furthest from the paper's. */
+function estimation(design: InferenceDesign, published: string[]): Finding[] {
+  const names = Object.keys(FITS) as (keyof typeof FITS)[];
+  const trials = range(RUNS.estimation).map((seed) => {
+    const data = curvesWithCovariates({ ...design, stationary: true, seed });
     return names.map((name) =>
       longitudinalInference(data, FITS[name])
         .coefficients.slice(1)
@@ -39,8 +36,8 @@ function estimation(
         }),
     );
   });
-  return names.flatMap((name, f) =>
-    (published[name] ?? "").split(" ").map((value, k) => {
+  const entries = names.flatMap((name, f) =>
+    published[f].split(" ").map((value, k) => {
       const { ours, error } = average(trials.map((trial) => trial[f][k]));
       return {
         quantity: `${describe(design)}, ${name} fit, ${k < 3 ? "β₁" : "β₂"} ${MEASURES[k % 3]}`,
@@ -51,9 +48,13 @@ function estimation(
       };
     }),
   );
+  const gap = ({ ours, published }: Finding): number => Math.abs(ours - Number(published));
+  return range(3).map((m) =>
+    entries.filter((_, k) => k % 3 === m).reduce((a, b) => (gap(b) > gap(a) ? b : a)),
+  );
 }
 
-/** The share of rejections by each component's test and by the joint one, at 5% and then at 10%. */
+/** The share of rejections by the joint test, at 5% and then at 10%. */
 function rejections(
   design: InferenceDesign & { truth: "independent" | "exchangeable" },
   runs: number,
@@ -67,19 +68,19 @@ function rejections(
       draws: 199,
       seed: runs + seed,
     } as const;
-    const [{ pValues, pValue }] = longitudinalInference(
+    const [{ pValue }] = longitudinalInference(
       curvesWithCovariates({ ...design, seed }),
       options,
     ).tests;
-    return [...pValues, pValue];
+    return pValue;
   });
   const kind = design.deviation ? `power at Δ = ${design.deviation}` : "size";
   return published.map((value, k) => {
-    const level = k < 3 ? 0.05 : 0.1;
+    const level = k ? 0.1 : 0.05;
     return {
-      quantity: `${describe(design)}, ${["first", "second", "joint"][k % 3]} test, ${kind}, level ${level}`,
+      quantity: `${describe(design)},  ${kind}, level ${level}`,
       published: value,
-      ...average(trials.map((trial) => Number(trial[k % 3] <= level))),
+      ...average(trials.map((pValue) => Number(pValue <= level))),
     };
   });
 }
@@ -87,35 +88,24 @@ function rejections(
 export default {
   title: "Longitudinal inference (Li, Xiao, Smirnova, Cui, Leroux and Crainiceanu, 2022)",
   notes:
-    "Tables 1 to 4, by subjects × visits. Bands are pointwise at 95%, and their width and coverage " +
-    "are averaged over the grid. Estimation has 200 runs, and 60 in the largest design. Each size " +
-    "has 600 runs of 199 draws, and each power 50. The data follow the paper's " +
-    "text; its authors' generator gives the second covariate more variance, and so β₂ narrower " +
-    "bands. The intercept is left out: the published bands of its mixed models are about 1.5 times " +
-    "as wide as those of generalised least squares with the true covariance.",
+    "Tables 1 to 4, by subjects × visits. Each design has five fits and two coefficients, and each row " +
+    "gives the one of those ten that is furthest from the paper, so its gap is about twice a typical one. " +
+    `Bands are pointwise at 95%, averaged over the grid and ${RUNS.estimation} runs. Each size of the joint test has ` +
+    `${RUNS.size} runs of 199 draws, and its power ${RUNS.power}. The second covariate starts at its stationary law, as in the ` +
+    "authors' generator; from 0, as in their text, β₂ has bands up to 17% wider. The intercept is left out: " +
+    "the published bands of its mixed models are about 1.5 times as wide as those of generalised least " +
+    "squares with the true covariance.",
   run: () => [
-    ...estimation({ truth: "independent" }, 200, {
-      independent: "0.129 0.51 0.96 0.085 0.33 0.95",
-    }),
-    ...estimation({ truth: "exchangeable" }, 200, {
-      naive: "0.248 0.15 0.24 0.138 0.09 0.29",
-      bootstrap: "0.248 0.94 0.94 0.138 0.51 0.94",
-      independent: "0.242 0.50 0.69 0.125 0.33 0.81",
-      exchangeable: "0.225 0.89 0.95 0.072 0.29 0.95",
-      unspecified: "0.229 0.87 0.94 0.073 0.29 0.95",
-    }),
-    ...estimation({ truth: "unspecified" }, 200, {
-      unspecified: "0.084 0.31 0.94 0.060 0.22 0.93",
-    }),
-    ...estimation({ truth: "unspecified", ...LARGEST }, 60, {
-      unspecified: "0.032 0.12 0.95 0.024 0.09 0.95",
-    }),
-    ...rejections({ truth: "independent" }, 600, "0.056 0.051 0.053 0.115 0.108 0.105".split(" ")),
-    ...rejections({ truth: "exchangeable" }, 600, "0.055 0.050 0.053 0.105 0.099 0.103".split(" ")),
-    ...rejections(
-      { truth: "exchangeable", visits: [8, 12], deviation: 0.65 },
-      50,
-      range(3).map(() => "near 1 (Figure 1)"),
+    ...(["independent", "exchangeable", "unspecified"] as const).flatMap((truth) =>
+      SIZES.flatMap((size, k) => estimation({ truth, ...size }, ESTIMATION[truth][k])),
     ),
+    ...(["independent", "exchangeable"] as const).flatMap((truth) =>
+      SIZES.flatMap((size, k) =>
+        rejections({ truth, ...size }, RUNS.size, REJECTIONS[truth][k].split(" ")),
+      ),
+    ),
+    ...rejections({ truth: "exchangeable", visits: [8, 12], deviation: 0.65 }, RUNS.power, [
+      "near 1 (Figure 1)",
+    ]),
   ],
 } satisfies Study;

@@ -16,6 +16,7 @@ function measure(
   design: SpatialDesign,
   runs: number,
   options: SpaceOptions = {},
+  bootstrap?: number,
 ): Record<string, number>[] {
   const draw = spatialCurves(design);
   return range(runs).map((seed) => {
@@ -32,9 +33,10 @@ function measure(
       "α̂₁": first.angle > 120 ? first.angle - 180 : first.angle,
       "runs better than `pace`": Number(ours < alone),
       "error over that of `pace`": ours / alone,
-      "coverage of 95% pointwise bands": coverage(fit.predict(), truth).points,
+      "coverage of 95% pointwise bands": coverage(fit.predict(undefined, { bootstrap }), truth)
+        .points,
       "coverage of 95% simultaneous bands": coverage(
-        fit.predict(undefined, { band: "simultaneous" }),
+        fit.predict(undefined, { band: "simultaneous", bootstrap }),
         truth,
       ).curves,
     };
@@ -90,6 +92,7 @@ function run(): Finding[] {
       "error over that of `pace`": "",
       ...BANDS,
     }),
+    ...findings("The same with 50 resamples", measure({ sites: LINE }, 100, {}, 50), BANDS),
     ...findings("The same on 600 sites", measure({ sites: [600] }, 10), {
       "error over that of `pace`": "",
       ...BANDS,
@@ -99,13 +102,16 @@ function run(): Finding[] {
       [BETTER]: "0.63",
     }),
     ...findings(
-      "Table 1, ζ = (6, 2), σ = 1",
-      measure({ sites: LINE, correlations: [{ range: 6 }, { range: 2 }] }, 100),
-      {
-        "ζ̂₁": "5.07",
-        "ζ̂₂": "1.48",
-        [BETTER]: "1.00",
-      },
+      "Table 1, ζ = 2, σ = 1",
+      measure({ sites: LINE, correlations: [{ range: 2 }] }, 100),
+      { "ζ̂₁": "2.43", "ζ̂₂": "2.37", [BETTER]: "0.97" },
+    ),
+    ...(["eigenvalues", "projection"] as const).flatMap((estimator) =>
+      findings(
+        `Table 1, ζ = (6, 2), σ = 1, by ${estimator}`,
+        measure({ sites: LINE, correlations: [{ range: 6 }, { range: 2 }] }, 100, { estimator }),
+        { "ζ̂₁": "5.07", "ζ̂₂": "1.48", [BETTER]: "1.00" },
+      ),
     ),
     ...findings(
       "Table 2, ζ = 6, α = 30°",
@@ -145,10 +151,10 @@ const study: Study = {
     "Means over 100 runs on a line of 100 sites or a 10 × 10 lattice, with 10 points a site and two components. The paper " +
     "gives neither the number of sites nor δ for these tables; δ = 8 reproduces its true correlations. Tests are at the 5% " +
     "level, with 50 runs of 39 resamples, against the paper's 25 runs. " +
-    "The first correlation comes out lower than published, and the tests are conservative, with less power. At ζ = (6, " +
-    '2) the ratio of second eigenvalues overstates ζ₂; `estimator: "projection"` gives 1.54 there, and beats `pace` in ' +
-    "97% of 60 runs. The signed angle has no power, because with δ ≥ 1 an isotropic field gives every angle alike. Bands " +
-    "ignore the error in the estimated mean and components, which on 100 sites is large.",
+    "The first correlation comes out lower than published, and the tests are conservative, with less power. The paper's " +
+    "mean estimate of ζ₂ = 2 is 2.37 in one row and 1.48 in another: the ratio of eigenvalues gives about the first, and the " +
+    "projection the second. Both approach 2 with more sites. The signed angle has no power, because with δ ≥ 1 an isotropic field gives every angle alike. Bands " +
+    "ignore the error in the estimated mean and components, which on 100 sites is large, unless they are resampled.",
   run,
 };
 

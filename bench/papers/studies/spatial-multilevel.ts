@@ -122,8 +122,8 @@ export default {
     "the 5% test of equal means, the latter for a difference of 0.25. There are 200 runs at 50 subjects a " +
     "group, 100 of the variants, 300 at 6, and 100 with the bootstrap. The new units are predicted by " +
     "models fitted to 30 other subjects, in 10 runs. With 6 a group, GLS leans on directions that only " +
-    "seem free of variance between subjects, and is far too sure. The bootstrap repairs most of that, " +
-    "and independence, the default there, nearly all.",
+    "seem free of variance between subjects, and its bands are too narrow. The bootstrap repairs most of " +
+    "that, and independence, the default there, nearly all. The tests do not rest on the model's covariance.",
   run: () => [
     ...scenario(", GLS", 6, 300, ALL, { estimator: "gls" }),
     ...scenario(", independence", 6, 300, INFERENCE, { estimator: "independence" }),
@@ -131,6 +131,7 @@ export default {
       estimator: "gls",
       bootstrap: 39,
     }),
+    ...scenario(", spline means", 6, 300, INFERENCE, { mean: "spline", degree: 3 }),
     ...scenario("", 50, 200, ALL),
     ...scenario("", 50, 100, ["power"]),
     ...scenario(", spline means", 50, 100, INFERENCE, { mean: "spline", degree: 3 }),

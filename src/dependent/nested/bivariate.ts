@@ -30,7 +30,7 @@ import {
   RESPONSES,
   readUnits,
   scalingOf,
-  standardised,
+  standardise,
   takeObservations,
   type Units,
 } from "./units.js";
@@ -55,7 +55,7 @@ export function bivariateSpatialMultilevel(
   const scaling = scalingOf(curves, standardize);
   const grid = commonGrid(read, curves[0], options.grid);
   const continuous = jitter(read, curves, grid, options);
-  const units = standardised(continuous.units, scaling);
+  const units = standardise(continuous.units, scaling);
   const cutoff = covariance ? undefined : chooseCutoff(units, options);
   const plan: Plan = {
     grid,

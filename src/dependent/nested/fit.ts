@@ -38,14 +38,7 @@ import { type MeanBands, normalBands } from "./inference.js";
 import { combineMeans, type GroupMeans, meanDesign, meanValues } from "./means.js";
 import { condition, type Model, setUp, spatialCovariances } from "./model.js";
 import { type GroupTest, readContrast, testMeans } from "./tests.js";
-import {
-  plusMeans,
-  RESPONSES,
-  readUnits,
-  type Scaling,
-  standardised,
-  type Units,
-} from "./units.js";
+import { plusMeans, RESPONSES, readUnits, type Scaling, standardise, type Units } from "./units.js";
 
 /** All for the standardised responses. */
 export interface UnitFitParts extends FitParts, Scaling {
@@ -298,7 +291,7 @@ export abstract class SpatialUnitsFit<Input> extends Fit {
     const warnings = curves.flatMap((own) => checkRange(this.grid, own));
     // With no value at all, any one time serves.
     const times = read.times.length > 0 ? read.times : this.grid.subarray(0, 1);
-    const units = standardised(
+    const units = standardise(
       { ...read, times, groups: this.groups, groupOf: read.groupOf.map((g) => positions[g]) },
       this.parts,
     );

@@ -17,7 +17,7 @@ import { hypothesesOf, testMeans } from "./tests.js";
 import {
   readUnits,
   scalingOf,
-  standardised,
+  standardise,
   type Units,
   type UnitsInput,
   withoutSubjects,
@@ -40,7 +40,7 @@ export function spatialMultilevel(
   requireDesign(read);
   const omissions = readOmissions(read, options.omit);
   const scaling = scalingOf(curves, true);
-  const units = standardised(read, scaling);
+  const units = standardise(read, scaling);
   const [grid, cutoff] = [commonGrid(units, curves[0], options.grid), chooseCutoff(units, options)];
   // With few subjects, GLS leans on directions that only seem free of variance between them.
   const estimator = options.estimator ?? (hasFewSubjects(units) ? "independence" : "gls");

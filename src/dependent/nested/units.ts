@@ -182,7 +182,8 @@ function interleave(curves: readonly Curves[]): UnitObservations & Pick<Units, "
   curves.forEach((own, p) => {
     const [number, shift, values] = [numbers[p], p * positions.size, own.y];
     for (let j = 0; j + 1 < offsets.length; j++) {
-      const [start, end] = [own.offsets[j], own.offsets[j + 1]];
+      const start = own.offsets[j];
+      const end = own.offsets[j + 1];
       const move = p === 0 ? offsets[j] - start : offsets[j + 1] - end;
       for (let k = start; k < end; k++) {
         points[k + move] = number[k] + shift;
@@ -231,14 +232,14 @@ export function scalingOf(curves: readonly Curves[], separately: boolean): Scali
   };
 }
 
-export function standardised(units: Units, { centres, scales }: Scaling): Units {
+/** Takes the values of units that were just read to the standard scale, in place. */
+export function standardise(units: Units, { centres, scales }: Scaling): Units {
   const [{ points, y }, size] = [units, units.times.length];
-  const out = new Float64Array(y.length);
   for (let k = 0; k < y.length; k++) {
     const p = points[k] < size ? 0 : 1;
-    out[k] = (y[k] - centres[p]) / scales[p];
+    y[k] = (y[k] - centres[p]) / scales[p];
   }
-  return { ...units, y: out };
+  return units;
 }
 
 /** The values plus α times their group's mean, given as groups × points. */

@@ -1,13 +1,14 @@
 // The second pass over the data. Each visit's residuals leave behind Bᵀy, ‖y‖² and their gaps.
 import type { Block } from "../../../bindings/block.js";
-import { clear, copyInto, innerProduct } from "../../../bindings/entries.js";
-import { addSquares, centreVisit } from "../../../bindings/multilevel.js";
-import { type DesignBlocks, projectCurves } from "../../../bindings/spline.js";
+
+import { centreVisits, placeRows, type VisitStep } from "../../../bindings/multilevel.js";
+import { projectCurves } from "../../../bindings/spline.js";
 import { sumGaps } from "../../../bindings/spline-gaps.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { range, sum } from "../../data/arrays.js";
 import { countVisits, subjectOfVisits } from "../../data/nested.js";
 import { changedBetweenPasses } from "../../data/nested-batches.js";
+
 import type { Id } from "../../data/subjects.js";
 import { designAt, type SplineBasis } from "../../smoothing/spline/basis.js";
 import { type Means, shiftRows, visitMean } from "../means.js";
@@ -57,43 +58,38 @@ export function compressVisits(
 
   const sums = withWorkspace((scope) => {
     const buffer = new RowBuffer(scope, points, survey.order);
-    const subjects = new SubjectSums(scope, survey);
-    const meanOf = range(means.visitLabels.length + 1).map((row) =>
-      scope.vectorFrom(visitMean(means, row - 1)),
-    );
-    const shiftOf = shiftRows(means, nesting.labels);
-    const [squares, diagonal, list] = [
-      scope.zeros(visits, 1),
-      scope.zeros(1, points),
-      scope.indices(points),
-    ];
+    const stepOf = visitSteps(scope, survey, shiftRows(means, nesting.labels));
+    const totals = {
+      means: scope.matrix(means.visitLabels.length + 1, points),
+      weights: scope.vectorFrom(weights.total),
+      squares: scope.zeros(1, visits),
+      squaredSums: scope.zeros(1, nesting.ids.length),
+      diagonal: scope.zeros(1, points),
+    };
+    for (const row of range(totals.means.rows))
+      totals.means.row(row).set(visitMean(means, row - 1));
     let row = 0;
     for (const batch of source.pass()) {
       for (const [y, start] of buffer.chunks(batch, row)) {
-        for (let k = 0; k < y.rows; k++) {
-          const v = visitOf[row + k];
-          if (
-            batch.labels[start + k] !== nesting.labels[v] ||
-            batch.ids[start + k] !== subjects.idOf(v)
-          )
+        const own = visitOf.subarray(row, row + y.rows);
+        const step = (k: number): VisitStep =>
+          stepOf(own[k], batch.ids[start + k], batch.labels[start + k]);
+        const found = centreVisits(y, 1 / survey.unit, step, totals);
+        for (let k = 0, from = 0; k < y.rows; from = found.ends[k++]) {
+          if (found.ends[k] - from !== points - observations[own[k]])
             throw changedBetweenPasses("batches");
-          const totals = { sums: subjects.open(v), squares: squares.row(v), gaps: list };
-          const missing = centreVisit(y.row(k), meanOf[shiftOf[v] + 1], 1 / survey.unit, totals);
-          if (missing !== points - observations[v]) throw changedBetweenPasses("batches");
-          if (missing > 0) gaps[v] = list.view().slice(0, missing);
-          subjects.close(v);
-          addSquares(diagonal, y.row(k), weights.total[v]);
+          if (found.ends[k] > from) gaps[own[k]] = found.gaps.slice(from, found.ends[k]);
         }
-        placeProjections(projections, design, y, visitOf.subarray(row));
+        withWorkspace((inner) => placeRows(projections, projectCurves(inner, design, y), own));
         row += y.rows;
       }
     }
-    if (row < visits || !Number.isFinite(sum(squares.view())))
-      throw changedBetweenPasses("batches");
+    const squares = totals.squares.toArray();
+    if (row < visits || !Number.isFinite(sum(squares))) throw changedBetweenPasses("batches");
     return {
-      squares: squares.toArray(),
-      squaredSums: subjects.squaredSums,
-      diagonal: diagonal.toArray(),
+      squares,
+      squaredSums: totals.squaredSums.toArray(),
+      diagonal: totals.diagonal.toArray(),
     };
   });
 
@@ -113,57 +109,29 @@ export function compressVisits(
   };
 }
 
-function placeProjections(target: Block, design: DesignBlocks, y: Block, rows: Int32Array): void {
-  withWorkspace((scope) => {
-    const z = projectCurves(scope, design, y);
-    for (let k = 0; k < z.rows; k++) copyInto(target.row(rows[k]), z.row(k));
-  });
-}
-
 /**
- * The sum of each subject's complete visits. It is held only from the first of them to the last, so
- * rows that come subject by subject need room for one curve.
+ * Where each visit goes, once it is seen to be the survey's. The sum of a subject's complete visits is
+ * held only from the first of them to the last, so rows that come by subject need room for one curve.
  */
-class SubjectSums {
-  readonly squaredSums: Float64Array;
-  private readonly subjectOf: Int32Array;
-  private readonly awaited: Float64Array;
-  private readonly held: (Block | undefined)[];
-  private readonly spare: Block[] = [];
-  private readonly ignored: Block;
-
-  constructor(
-    private readonly workspace: Workspace,
-    private readonly survey: Survey,
-  ) {
-    this.subjectOf = subjectOfVisits(survey.nesting);
-    this.awaited = countVisits(survey.nesting, (v) => this.isComplete(v));
-    this.squaredSums = new Float64Array(this.awaited.length);
-    this.held = new Array(this.awaited.length).fill(undefined);
-    this.ignored = workspace.zeros(1, survey.grid.length);
-  }
-
-  idOf(visit: number): Id {
-    return this.survey.nesting.ids[this.subjectOf[visit]];
-  }
-
-  /** The block to add this visit to. */
-  open(visit: number): Block {
-    if (!this.isComplete(visit)) return this.ignored;
-    const subject = this.subjectOf[visit];
-    this.held[subject] ??= this.spare.pop() ?? this.workspace.zeros(1, this.ignored.size);
-    return this.held[subject];
-  }
-
-  close(visit: number): void {
-    const subject = this.subjectOf[visit];
-    if (!this.isComplete(visit) || --this.awaited[subject] > 0) return;
-    const total = this.held[subject] as Block;
-    this.squaredSums[subject] = innerProduct(total, total);
-    this.spare.push(clear(total));
-  }
-
-  private isComplete(visit: number): boolean {
-    return this.survey.observations[visit] === this.survey.grid.length;
-  }
+function visitSteps(
+  workspace: Workspace,
+  { grid, nesting, observations }: Survey,
+  shiftOf: Int32Array,
+): (visit: number, id: Id, label: Id) => VisitStep {
+  const isComplete = (visit: number): boolean => observations[visit] === grid.length;
+  const [subjectOf, awaited] = [subjectOfVisits(nesting), countVisits(nesting, isComplete)];
+  const held = new Array<Block | undefined>(awaited.length).fill(undefined);
+  const [spare, ignored]: [Block[], Block] = [[], workspace.zeros(1, grid.length)];
+  return (visit, id, label) => {
+    const subject = subjectOf[visit];
+    if (label !== nesting.labels[visit] || id !== nesting.ids[subject])
+      throw changedBetweenPasses("batches");
+    const mean = shiftOf[visit] + 1;
+    if (!isComplete(visit)) return { visit, mean, sum: ignored, ended: -1 };
+    const sum = held[subject] ?? spare.pop() ?? workspace.zeros(1, grid.length);
+    held[subject] = sum;
+    if (--awaited[subject] > 0) return { visit, mean, sum, ended: -1 };
+    spare.push(sum);
+    return { visit, mean, sum, ended: subject };
+  };
 }

@@ -5,7 +5,7 @@ import { copy, copyInto, rowDots, scaleRows } from "../../../bindings/entries.js
 import { centreWithinSubjects } from "../../../bindings/multilevel.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { dot, sum } from "../../data/arrays.js";
+import { dot, sum, tabulate } from "../../data/arrays.js";
 import { given, type Tuned } from "../../data/fit.js";
 import { countPositive } from "../../functional/components.js";
 import {
@@ -135,7 +135,7 @@ function ruleFor(
  */
 function withinSquares({ smoother, visits }: Problem, completed: Completed): number {
   const { weights, visitOffsets, gapGrams, squaredSums } = visits;
-  const isComplete = Float64Array.from(gapGrams, (gram) => Number(!gram));
+  const isComplete = tabulate(gapGrams.length, (v) => (gapGrams[v] ? 0 : 1));
   const [inside, spread, completeSpread] = withWorkspace((scope) => {
     const coordinates = product(scope, completed.projections, scope.matrixFrom(smoother.transform));
     const spreadOver = (factors: Float64Array): Float64Array =>
@@ -150,7 +150,10 @@ function withinSquares({ smoother, visits }: Problem, completed: Completed): num
   });
   let total = sum(spread);
   for (let i = 0; i < squaredSums.length; i++) {
-    let [complete, insideSum, outsideComplete, share] = [0, 0, 0, 0];
+    let complete = 0;
+    let insideSum = 0;
+    let outsideComplete = 0;
+    let share = 0;
     for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++) {
       if (weights.within[v] === 0) continue;
       const outside = completed.squares[v] - inside[v];

@@ -1,5 +1,6 @@
 // Step 7: σ², from observed values alone.
 
+import type { Block } from "../../../bindings/block.js";
 import { sum } from "../../data/arrays.js";
 import type { Eigenpairs } from "../../functional/components.js";
 import type { CompressedCurves } from "../../functional/face/compress.js";
@@ -21,9 +22,11 @@ const UNDERSMOOTHING = 0.01;
 
 /** The visits that have both a value and a gap. */
 function incompleteVisits({ gapGrams, weights }: CompressedVisits): CompressedCurves["incomplete"] {
-  return gapGrams.flatMap((gapGram, row) =>
-    gapGram && weights.total[row] > 0 ? [{ row, gapGram }] : [],
-  );
+  const incomplete: { row: number; gapGram: Block }[] = [];
+  gapGrams.forEach((gapGram, row) => {
+    if (gapGram && weights.total[row] > 0) incomplete.push({ row, gapGram });
+  });
+  return incomplete;
 }
 
 /** From the residuals of each visit's own penalised spline. */

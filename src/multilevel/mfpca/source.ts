@@ -46,7 +46,9 @@ export function sourceOfBatches({ t, batches }: BatchedNested, isWhole = false):
       };
     }
   }
-  return { t, pass, warnings: [] };
+  // A whole matrix cannot change between passes, so its ids are read once.
+  const whole = isWhole && [...pass()];
+  return { t, pass: whole ? () => whole : pass, warnings: [] };
 }
 
 export function sourceOfCurves({ curves, labels }: NestedCurves): VisitSource {

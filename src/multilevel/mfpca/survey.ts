@@ -1,9 +1,9 @@
 // The first pass over the data: who was seen when, and the column means of each visit label.
 
 import type { Block } from "../../../bindings/block.js";
-import { addObserved, type ColumnSums } from "../../../bindings/multilevel.js";
+import { surveyCurves } from "../../../bindings/multilevel.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { gather, sum } from "../../data/arrays.js";
+import { dot, sum } from "../../data/arrays.js";
 import { invalidInput } from "../../data/errors.js";
 import { notFinite } from "../../data/matrix.js";
 import { countVisits, type Nesting, nestRows } from "../../data/nested.js";
@@ -73,22 +73,38 @@ export function surveyVisits(source: VisitSource, twoWay: boolean): Survey {
 
 function countDesign(nesting: Nesting, observations: Float64Array, points: number): VisitCounts {
   const visits = countVisits(nesting, (v) => observations[v] > 0);
+  let [subjects, repeated, incomplete] = [0, 0, 0];
+  for (let i = 0; i < visits.length; i++) {
+    if (visits[i] > 0) subjects++;
+    if (visits[i] > 1) repeated++;
+  }
+  for (let v = 0; v < observations.length; v++)
+    if (observations[v] > 0 && observations[v] < points) incomplete++;
   return {
-    subjects: visits.filter((count) => count > 0).length,
-    repeated: visits.filter((count) => count > 1).length,
+    subjects,
+    repeated,
     visits: sum(visits),
-    pairs: sum(visits.map((count) => count * (count - 1))),
-    incomplete: observations.filter((count) => count > 0 && count < points).length,
+    pairs: dot(visits, visits) - sum(visits),
+    incomplete,
     observations: sum(observations),
   };
 }
 
+/** The rows of one label. */
+interface Group {
+  /** 2 × points: the sums, and then the counts. */
+  readonly totals: Block;
+  curves: number;
+}
+
 class Surveyor {
-  private readonly ids: Id[] = [];
-  private readonly labels: Id[] = [];
-  private readonly missing: number[] = [];
+  private readonly ids: (readonly Id[])[] = [];
+  private readonly labels: (readonly Id[])[] = [];
+  /** For each chunk's rows, how many values they lack. */
+  private readonly missing: Int32Array[] = [];
+  private count = 0;
   /** Under `undefined` go the rows whose label gets no mean. */
-  private readonly groups = new Map<Id | undefined, ColumnSums>();
+  private readonly groups = new Map<Id | undefined, Group>();
   private readonly buffer: RowBuffer;
   private readonly largest: Block;
   private origin = Number.NaN;
@@ -103,29 +119,36 @@ class Surveyor {
   }
 
   add(batch: VisitRows): void {
-    for (const [y, start] of this.buffer.chunks(batch, this.ids.length)) {
+    for (const [y, start] of this.buffer.chunks(batch, this.count)) {
       if (Number.isNaN(this.origin)) this.origin = y.view().find(Number.isFinite) ?? Number.NaN;
-      for (let k = 0; k < y.rows; k++) {
-        const label = batch.labels[start + k];
-        this.ids.push(batch.ids[start + k]);
-        this.labels.push(label);
-        this.missing.push(
-          addObserved(this.groupOf(label), y.row(k), this.origin || 0, this.largest),
-        );
-      }
-      if (this.largest.view()[0] === Infinity) throw this.infinityIn(y);
+      const targetOf = (k: number): Block => {
+        const group = this.groupOf(batch.labels[start + k]);
+        group.curves++;
+        return group.totals;
+      };
+      const missing = surveyCurves(y, this.origin || 0, targetOf, this.largest);
+      if (this.largest.view()[0] === Infinity) throw this.infinityIn(y, batch.ids.slice(start));
+      for (let k = 0; k < y.rows; k++)
+        if (missing[k] === y.cols) this.groupOf(batch.labels[start + k]).curves--;
+      this.missing.push(missing);
+      this.count += y.rows;
     }
+    this.ids.push(batch.ids);
+    this.labels.push(batch.labels);
   }
 
   finish(): Survey {
-    const { rows, ...nesting } = nestRows(this.ids, this.labels, this.ids.length);
+    const [ids, labels] = [this.ids, this.labels].map((parts) =>
+      parts.length > 1 ? parts.flat() : parts[0],
+    );
+    const { rows, ...nesting } = nestRows(ids, labels, this.count);
     const points = this.layout.grid.length;
-    const observations = gather(this.missing, rows).map((missing) => points - missing);
+    const [visitOf, observations] = [new Int32Array(this.count), new Float64Array(this.count)];
+    for (let v = 0; v < rows.length; v++) visitOf[rows[v]] = v;
+    let row = 0;
+    for (const missing of this.missing)
+      for (let k = 0; k < missing.length; k++) observations[visitOf[row++]] = points - missing[k];
     const totals = countDesign(nesting, observations, points);
-    const curves = new Map<Id | undefined, number>();
-    nesting.labels.forEach((label, v) => {
-      curves.set(label, (curves.get(label) ?? 0) + Math.sign(observations[v]));
-    });
     const overall = {
       sums: new Float64Array(points),
       counts: new Float64Array(points),
@@ -133,16 +156,14 @@ class Surveyor {
     };
     const byLabel = new Map<Id, Columns>();
     for (const [label, group] of this.groups) {
-      const [sums, counts] = [group.sums.toArray(), group.counts.toArray()];
+      const [sums, counts] = [group.totals.row(0).toArray(), group.totals.row(1).toArray()];
       for (let g = 0; g < points; g++) {
         overall.sums[g] += sums[g];
         overall.counts[g] += counts[g];
       }
       if (!this.groups.has(undefined))
-        byLabel.set(label as Id, { sums, counts, curves: curves.get(label) ?? 0 });
+        byLabel.set(label as Id, { sums, counts, curves: group.curves });
     }
-    const visitOf = new Int32Array(rows.length);
-    for (let v = 0; v < rows.length; v++) visitOf[rows[v]] = v;
     const scale = { origin: this.origin, unit: unitOf(this.largest.view()[0]) };
     return {
       ...this.layout,
@@ -156,27 +177,28 @@ class Surveyor {
     };
   }
 
-  private groupOf(label: Id): ColumnSums {
+  private groupOf(label: Id): Group {
     const { groups, workspace } = this;
-    const hasOwn = this.twoWay && (groups.has(label) || groups.size < MOST_LABELS);
-    const key = hasOwn ? label : undefined;
-    const zeros = (): Block => workspace.zeros(1, this.layout.grid.length);
-    if (!groups.has(key)) groups.set(key, { sums: zeros(), counts: zeros() });
-    return groups.get(key) as ColumnSums;
+    const key = this.twoWay && (groups.size < MOST_LABELS || groups.has(label)) ? label : undefined;
+    const known = groups.get(key);
+    if (known) return known;
+    const group = { totals: workspace.zeros(2, this.layout.grid.length), curves: 0 };
+    groups.set(key, group);
+    return group;
   }
 
-  private infinityIn(y: Block): Error {
+  private infinityIn(y: Block, ids: readonly Id[]): Error {
     const values = y.view();
     const index = values.findIndex((value) => Math.abs(value) === Infinity);
     if (index < 0)
       return invalidInput(
         "The values are too large for their differences to be stored. Rescale them.",
       );
-    const row = this.ids.length - y.rows + Math.floor(index / y.cols);
+    const k = Math.floor(index / y.cols);
     const column = this.layout.order?.[index % y.cols] ?? index % y.cols;
     return notFinite(
       values[index],
-      `Row ${row} (subject ${show(this.ids[row])}), column ${column} of y`,
+      `Row ${this.count + k} (subject ${show(ids[k])}), column ${column} of y`,
     );
   }
 }
