@@ -147,5 +147,5 @@ function readMeans(saved: Saved, responses: number, groups: number): GroupMeans 
     covariance: scatter.field("covariance").matrix(groups * size, groups * size),
     freedom: scatter.field("freedom").count(1),
   };
-  return { ...form, fitted, unpenalised, subjects };
+  return { ...form, unpenalised, subjects, fitted };
 }
