@@ -1,11 +1,12 @@
 // The running average of NERCOME's single-split estimates, at every split size at once.
-import type { Block } from "../../../bindings/block.js";
+import type { Block, Matrix } from "../../../bindings/block.js";
 import { eigenOperations } from "../../../bindings/eigen.js";
 import {
   addScaled,
   addToDiagonal,
   centreColumns,
   copy,
+  copyInto,
   innerProduct,
   rowDots,
   scale,
@@ -46,14 +47,14 @@ interface Totals {
  * sum of one would be minus that of the other, and inflate the variance along ȳ₁ by about p/n.
  */
 export class SplitAverages {
-  /** The permutations added so far. */
+  /** The orders added so far. */
   count = 0;
   private readonly rows: Block;
   private readonly basis: Block | undefined;
   private readonly scatter: Block;
   private readonly totals = new Map<number, Totals>();
 
-  /** `sizes` are the rows of the first part, ascending. */
+  /** `sizes` are the rows of the first part, ascending. A wide sample's rows are destroyed. */
   constructor(
     workspace: Workspace,
     private readonly sample: Sample,
@@ -61,8 +62,8 @@ export class SplitAverages {
   ) {
     const { n, p } = sample;
     const rows = rowsOf(sample, "Sample splitting");
-    const axes = n < p ? sampleAxes(workspace, sample) : undefined;
-    [this.rows, this.basis] = [axes?.coordinates ?? rows, axes?.vectors];
+    this.rows = n < p ? workspace.matrixFrom(exchangeRowsForAxes(sample, rows)) : rows;
+    this.basis = n < p ? rows.rowRange(0, this.rows.cols) : undefined;
     const q = this.rows.cols;
     const job = `NERCOME on ${n} × ${p} values`;
     requireMemory(q * (3 * n + (2 * sizes.length + 8) * q), job, "Give one `splitSize`.");
@@ -177,4 +178,13 @@ export class SplitAverages {
     addProduct(totals.core, vectors.T, scaleRows(copy(workspace, vectors), excess), 1, "lower");
     totals.floor += floor;
   }
+}
+
+/** Writes the axes over the leading rows, which halves the memory, and returns the rows on them. */
+function exchangeRowsForAxes(sample: Sample, rows: Block): Matrix {
+  return withWorkspace((scope) => {
+    const { vectors, coordinates } = sampleAxes(scope, sample);
+    copyInto(rows.rowRange(0, vectors.rows), vectors);
+    return (coordinates as Block).toMatrix();
+  });
 }
