@@ -22,8 +22,10 @@ for (name in names(versions)) {
 
 # Current refund asks for a newer mgcv than Debian 12 has. Its FACE functions do not need one, so
 # its source is unpacked beside the installed packages, and refund.R loads just those.
-refund <- file.path(.libPaths()[[1]], "..", "covaria-peers")
-if (!dir.exists(file.path(refund, "refund"))) {
+# The other three are wanted only for their data.
+unpacked <- file.path(.libPaths()[[1]], "..", "covaria-peers")
+for (name in c("refund", "CCA", "datasetsICR", "MoTBFs")) {
+  if (dir.exists(file.path(unpacked, name))) next
   listing <- available.packages(filters = list())
-  untar(download.packages("refund", tempdir(), available = listing)[, 2], exdir = refund)
+  untar(download.packages(name, tempdir(), available = listing)[, 2], exdir = unpacked)
 }

@@ -1,6 +1,14 @@
 import { dot, range, tabulate } from "../../../src/data/arrays.js";
 import { buildMatrix, type Matrix, rowRange } from "../../../src/data/matrix.js";
-import { covarianceLasso, multiply, qda } from "../../../src/index.js";
+import {
+  type CanonicalOptions,
+  canonicalCorrelation,
+  columnOf,
+  covarianceLasso,
+  ledoitWolf,
+  multiply,
+  qda,
+} from "../../../src/index.js";
 import { Random } from "../../../src/numeric/random.js";
 import { gaussianSampler } from "../../designs.js";
 import { runPeer } from "../../peers/run.js";
@@ -14,8 +22,19 @@ interface Design {
   covariance(i: number, j: number): number;
 }
 
+interface Labelled {
+  readonly rows: number[][];
+  /** From 0. */
+  readonly labels: number[];
+}
+
+interface Mice {
+  readonly genes: number[][];
+  readonly lipids: number[][];
+  readonly genotypes: number[];
+}
+
 const RUNS = 100;
-const WINE_TRAINING = [13, 13, 10];
 const decaying = (i: number, j: number): number => 0.5 ** Math.abs(i - j);
 const DESIGNS: readonly Design[] = [
   { n: 20, beta: [3, 1.5, 0, 0, 2, 0, 0, 0], noise: 3, covariance: decaying },
@@ -44,15 +63,19 @@ const DESIGNS: readonly Design[] = [
   { n: 20, beta: [3, 1.5, 0, 0, 0, 0, -1, -1], noise: 3, covariance: decaying },
 ];
 
-function wineAccuracy(): Finding[] {
-  const wine = runPeer<{ rows: number[][]; labels: number[] }>("wine.py", {});
-  if (!wine) return [];
-  const { rows, labels } = wine;
+function accuracy(
+  name: string,
+  data: Labelled | undefined,
+  sizes: number[],
+  published: number,
+): Finding[] {
+  if (!data) return [];
+  const { rows, labels } = data;
   return [false, true].map((standardize) => {
     const random = new Random();
     const accuracies = range(50).map(() => {
       const order = random.shuffle(range(rows.length));
-      const training = WINE_TRAINING.flatMap((size, k) =>
+      const training = sizes.flatMap((size, k) =>
         order.filter((i) => labels[i] === k).slice(0, size),
       );
       const fit = qda(
@@ -63,12 +86,35 @@ function wineAccuracy(): Finding[] {
       const test = order.filter((i) => !training.includes(i));
       return test.filter((i) => fit.predict(rows[i]) === labels[i]).length / test.length;
     });
-    const quantity = `Table 1, wine, ${standardize ? "standardised" : "raw"}: QDA's test accuracy`;
-    return { quantity, published: "0.859, as a floor", ...average(accuracies) };
+    const quantity = `Table 1, ${name}, ${standardize ? "standardised" : "raw"}: QDA's test accuracy`;
+    return {
+      quantity,
+      published: `${published.toFixed(3)}, from one split`,
+      ...average(accuracies),
+    };
   });
 }
 
-function regression({ n, beta, noise, covariance }: Design, index: number): Finding {
+/** The share of pairs of mice, one of each genotype, that the genes' first scores put in one order. */
+function separation({ genes, lipids, genotypes }: Mice): Finding[] {
+  const area = (options: CanonicalOptions): number => {
+    const scores = columnOf(canonicalCorrelation(genes, lipids, options).x.scores, 0);
+    const [wild, deficient] = [0, 1].map((k) => [...scores].filter((_, i) => genotypes[i] === k));
+    const share = average(wild.flatMap((a) => deficient.map((b) => Number(a > b)))).ours;
+    return Math.max(share, 1 - share);
+  };
+  const row = (setting: string): Omit<Finding, "ours"> => ({
+    quantity: `Figure 4, mice, ${setting}: area under the ROC curve for genotype`,
+    published: "much of the genotype",
+  });
+  return [
+    { ...row("five folds, 20 seeds"), ...average(range(20).map((seed) => area({ seed }))) },
+    { ...row("leaving one out"), ours: area({ folds: "loo" }) },
+    { ...row("Ledoit–Wolf"), ours: area({ estimator: ledoitWolf }) },
+  ];
+}
+
+function regression({ n, beta, noise, covariance }: Design, index: number): Finding[] {
   const p = beta.length;
   const random = new Random(index);
   const sigma = buildMatrix(p, p, covariance);
@@ -83,32 +129,46 @@ function regression({ n, beta, noise, covariance }: Design, index: number): Find
     x: rowRange(x, k * n, (k + 1) * n),
     y: y.subarray(k * n, (k + 1) * n),
   });
-  const errors = range(RUNS).map((run) => {
-    const training = part(2 * run);
-    const fit = covarianceLasso(training.x, training.y, { validation: part(2 * run + 1) });
-    return error([fit.intercept, ...fit.coefficients]);
-  });
+  const errors = (calibrate: boolean): number[] =>
+    range(RUNS).map((run) => {
+      const [training, validation] = [part(2 * run), part(2 * run + 1)];
+      const fit = covarianceLasso(training.x, training.y, { validation, calibrate });
+      return error([fit.intercept, ...fit.coefficients]);
+    });
   const rows = buildMatrix(x.rows, p + 1, (i, j) => (j < p ? x.data[i * p + j] : y[i]));
   const peer = runPeer<{ models: number[][] }>("elastic_net.py", { n, rows });
-  return {
-    quantity: `Regression design ${index + 1}, n = ${n}, p = ${p}: median model error`,
+  return [false, true].map((calibrate) => ({
+    quantity: `Regression design ${index + 1}, n = ${n}, p = ${p}${calibrate ? ", calibrated" : ""}: median model error`,
     published: peer
       ? `elastic net: ${median(peer.models.map(error)).ours.toPrecision(3)} (ours)`
       : "(scikit-learn is not installed)",
-    ...median(errors),
-  };
+    ...median(errors(calibrate)),
+  }));
 }
 
 export default {
   title: "CERNN's applications",
   notes:
-    "Chi and Lange (2014), §5. Table 1 comes from one unrecorded split, so it serves as a floor for " +
-    "the mean of 50 random splits of the same sizes. The wine data are scikit-learn's copy, and " +
-    "their rows are absent when it is not installed; seeds and ecoli are not in it. The regression " +
-    "results are box plots only, in which CERNN's lasso about equals the elastic net. So each " +
-    `design is set beside scikit-learn's elastic net on the same ${RUNS} runs, both tuned on the ` +
-    "validation rows. Model error leaves out the noise variance (9, 9, 225, 225, 36 and 9), which " +
-    "makes gaps look wider than in the paper. Design 3 favours a heavy ridge, which CERNN cannot " +
-    "imitate: it raises no eigenvalue above their mean.",
-  run: () => [...wineAccuracy(), ...DESIGNS.map(regression)],
+    "Chi and Lange (2014), §5. Table 1 comes from one unrecorded split, and is set beside the mean " +
+    "of 50 random splits of the same sizes. The wine data are scikit-learn's copy; seeds, ecoli and " +
+    "the mice are those of R's datasetsICR, MoTBFs and CCA. Rows whose data are not installed are " +
+    "absent. For the mice, the paper shows that the first canonical scores follow the genotype. Five " +
+    "folds of 40 mice are noisy, and some seeds leave the genes almost unshrunk, which blurs that.\n\n" +
+    "The regression results are box plots only, in which CERNN's lasso about equals the elastic " +
+    `net. So each design is set beside scikit-learn's elastic net on the same ${RUNS} runs, both ` +
+    "tuned on the validation rows. Model error leaves out the noise variance (9, 9, 225, 225, 36 " +
+    "and 9), which makes gaps look wider than in the paper. The formula as printed loses on designs " +
+    "2 and 3: shrinking the largest eigenvalue inflates the coefficients along its axis, which is " +
+    "where their signal lies. The Scout, on which the paper builds, ends by rescaling the " +
+    "coefficients; that is `calibrate`, and it removes the gap.",
+  run() {
+    const data = runPeer<{ seeds: Labelled; ecoli: Labelled; mice: Mice }>("cernn_data.R", {});
+    return [
+      ...accuracy("wine", runPeer<Labelled>("wine.py", {}), [13, 13, 10], 0.859),
+      ...accuracy("seeds", data?.seeds, [14, 15, 13], 0.929),
+      ...accuracy("ecoli", data?.ecoli, [30, 17, 7, 3, 9], 0.67),
+      ...(data ? separation(data.mice) : []),
+      ...DESIGNS.flatMap(regression),
+    ];
+  },
 } satisfies Study;

@@ -61,6 +61,8 @@ export default {
     "eigenvectors, so a separate calculation of ours stands in. Model 1's stated standard " +
     "deviation gives condition numbers near 8,500, where its table implies 90. " +
     "KL and Fnorm agree within 3% in the cells below. The other three losses are shown for two " +
-    "cells, and several of them do not.",
+    "cells, where the printed values conflict. Model 3's twin, model 2, has 12.92 for EN and 19.34 " +
+    "for the error in the condition number. In model 4 the printed KL and EN are those of λ near 15, " +
+    "and the printed error in the condition number that of λ near 3.5, where KL is over 6.",
   run: () => cells.flatMap(runCell),
 } satisfies Study;
