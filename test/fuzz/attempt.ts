@@ -3,8 +3,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { Script } from "node:vm";
 import { workspaceInUse } from "../../bindings/workspace.js";
-import { CovariaError, load, withProgress } from "../../src/index.js";
+import { CovariaError, withProgress } from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
+import { inspectFit } from "./inspect.js";
 import { mutate, pick, randomOptions } from "./mutations.js";
 
 // Times are milliseconds of the processor, so that a busy machine changes no verdict.
@@ -42,44 +43,31 @@ class Stopwatch {
   }
 }
 
-/** The path to the first NaN in a result. */
-function findNaN(value) {
-  if (Number.isNaN(value) || value === "NaN") return [];
-  if (ArrayBuffer.isView(value)) return value.includes(Number.NaN) ? [] : undefined;
-  if (typeof value !== "object" || value === null) return undefined;
-  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
-    const path = findNaN(value[key]);
-    if (path) return [key, ...path];
-  }
-}
-
-/** What is wrong with a fit, if anything. */
-function inspect(fit, data) {
-  const saved = fit.toJSON();
-  const silent = findNaN(saved);
-  if (silent) return `NaN in fit.${silent.join(".")}`;
+/** The table that a subject checks its options against, if it takes any. See setup.ts. */
+export function optionsOf({ run, samples }) {
   try {
-    if (load(saved).summary() !== fit.summary()) return "the restored model differs";
+    run(samples[0], { revealTable: true }, new Random());
+    return {};
   } catch (error) {
-    if (error.code !== "CANCELLED") return `the model does not load: ${error.message}`;
+    if (error.table) return error.table;
+    throw error;
   }
-  const used = findNaN((fit.predict ?? fit.mahalanobis)?.call(fit, data));
-  return used && `NaN in prediction.${used.join(".")}`;
 }
 
 /** The call is cancelled once it has run for `patience`. */
-export function attempt(method, samples, seed, patience) {
+export function attempt(subject, seed, patience) {
+  const { samples, run, quick, inspect = inspectFit } = subject;
   const random = new Random(seed);
   const holder = { data: structuredClone(pick(random, samples)) };
   const changes = Array.from({ length: random.integer(3) }, () => mutate(random, holder));
-  const options = randomOptions(random, method.options);
+  const options = randomOptions(random, subject.options);
   const before = structuredClone([holder.data, options]);
   const inUse = workspaceInUse();
   const signal = new Stopwatch(patience);
   let [outcome, fault] = [];
   globalThis.fuzzCall = () =>
     withProgress({ signal }, () => {
-      const fit = method.run(holder.data, { ...method.quick, ...options });
+      const fit = run(holder.data, { ...quick, ...options }, random);
       outcome = "fitted";
       fault = inspect(fit, holder.data);
     });

@@ -141,6 +141,9 @@ function valueFor(random, rules) {
 
 /** Up to three options, most of them within their declared rules. */
 export function randomOptions(random, table) {
-  const names = Array.from({ length: random.integer(4) }, () => pick(random, Object.keys(table)));
+  const known = Object.keys(table);
+  const names = Array.from({ length: known.length && random.integer(4) }, () =>
+    pick(random, known),
+  );
   return Object.fromEntries(names.map((name) => [name, valueFor(random, table[name].accepts)]));
 }
