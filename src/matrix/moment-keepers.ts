@@ -66,11 +66,13 @@ export class RunningKeeper implements Keeper {
     this.rows += other.rows;
   }
 
-  /** Under a half-life the count is the effective one, (Σw)²/Σw². */
+  /** Under a half-life the count is the effective one, (Σw)²/Σw². Rows can fade away altogether. */
   total(): State {
     const { state } = this;
     if (!state || !this.halfLife) return state;
-    return { ...state, count: Math.round(state.weight ** 2 / state.squaredWeight) };
+    const { weight, squaredWeight } = state;
+    if (squaredWeight === 0) return undefined;
+    return { ...state, count: Math.max(1, Math.round(weight * (weight / squaredWeight))) };
   }
 
   save(): object {

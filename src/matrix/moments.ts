@@ -211,6 +211,10 @@ export class Moments {
 /** Σw less the degrees of freedom: what a scatter matrix is divided by. */
 export function divisor(totals: WeightTotals, { ddof = 1, weightType }: DivisorOptions): number {
   const { count, weight, squaredWeight } = totals;
+  if (weightType === "reliability" && !(squaredWeight > 1e-300 && squaredWeight < Infinity)) {
+    const side = squaredWeight < 1 ? "small" : "large";
+    throw invalidInput(`The weights are too ${side} for their squares to be stored. Rescale them.`);
+  }
   const result = weight - ddof * (weightType === "reliability" ? squaredWeight / weight : 1);
   if (result > 1e-12 * weight) return result;
   const isWeighted = count > ddof && weightType !== "reliability";

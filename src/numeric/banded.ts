@@ -5,9 +5,10 @@ import {
   solveBandedLower,
   solveBandedLowerTransposed,
 } from "../../bindings/factor.js";
-import { withWorkspace } from "../../bindings/workspace.js";
+import { requireMemory, withWorkspace } from "../../bindings/workspace.js";
 import {
   buildMatrix,
+  firstBadEntry,
   type Matrix,
   type MatrixInput,
   readMatrix,
@@ -38,7 +39,11 @@ export function solveBanded<Input extends VectorInput | MatrixInput>(
 }
 
 /** The full symmetric matrix that a band stands for. */
-export function bandToDense({ rows, cols, data }: Matrix): Matrix {
+export function bandToDense(band: MatrixInput): Matrix {
+  const input = readMatrix(band, "The band");
+  const { rows, cols, data } = input;
+  if (!data.every(Number.isFinite)) throw firstBadEntry(input, "the band");
+  requireMemory(rows * rows, `A ${rows} × ${rows} matrix`, "`solveBanded` takes the band itself.");
   return buildMatrix(rows, rows, (i, j) => {
     const distance = Math.abs(i - j);
     return distance < cols ? data[(Math.max(i, j) + 1) * cols - 1 - distance] : 0;

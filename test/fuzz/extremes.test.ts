@@ -1,8 +1,24 @@
 // One example of each kind of fault that the fuzzer looks for in extreme scales and options.
 import { expect, test } from "vitest";
 import { autoregressiveRows, denseCurves } from "../../bench/designs.js";
+import { denseNested } from "../../bench/nested-designs.js";
 import { chooseComponents } from "../../src/functional/components.js";
-import { face, graphicalLasso, multiscaleFpca, pace, withProgress } from "../../src/index.js";
+import {
+  bandToDense,
+  covariance,
+  FaceMoments,
+  face,
+  gaussianMixture,
+  graphicalLasso,
+  MfpcaMoments,
+  Moments,
+  multiscaleFpca,
+  pace,
+  smoothDiagonal,
+  smoothSpline,
+  smoothSurface,
+  withProgress,
+} from "../../src/index.js";
 import { convergenceOf } from "../../src/numeric/convergence.js";
 import { cubicInterpolate } from "../../src/numeric/cubic.js";
 import { warningCodes } from "../catalog/suite.js";
@@ -57,4 +73,45 @@ test("a cubic is interpolated on a tiny range, and through knots that all but co
 test("chains are judged alike on a scale whose squares overflow", () => {
   const chains = autoregressiveRows(2, 40);
   expect(convergenceOf(times(chains, 2 ** 1000))).toEqual(convergenceOf(chains));
+});
+
+test("smoothers and unstandardised mixtures refuse values whose squares overflow", () => {
+  const huge = { t: dense.t, y: times(dense.y, 1e200) };
+  for (const work of [
+    () => smoothSurface(huge),
+    () => smoothDiagonal(huge),
+    () => smoothSpline({ t: huge.t, y: huge.y.data.slice(0, 16) }),
+    () => gaussianMixture(huge.y, 2, { lambda: 1, standardize: false }),
+  ])
+    expect(work).toFailWith("INVALID_INPUT", /too large/);
+});
+
+test.each([24, 3])("reliabilities whose squares vanish are refused, on %i rows", (n) => {
+  const [rows, weights] = [autoregressiveRows(n, 4), new Float64Array(n).fill(1e-200)];
+  const work = () => covariance(rows, { weights, weightType: "reliability" });
+  expect(work).toFailWith("INVALID_INPUT", /weights are too small/);
+  expect(new Moments({ halfLife: 5 }).add(rows, { weights }).n).toBe(0);
+});
+
+test("a band is read like any other matrix", () => {
+  expect(
+    bandToDense([
+      [0, 2],
+      [-1, 3],
+    ]),
+  ).toAgreeWith([2, -1, -1, 3]);
+  expect(() => bandToDense(null)).toFailWith("INVALID_INPUT", /band/);
+});
+
+test.each([
+  ["FaceMoments", FaceMoments, { t: dense.t, y: dense.y }],
+  [
+    "MfpcaMoments",
+    MfpcaMoments,
+    denseNested({ subjects: 8, visits: 3, points: 12, noiseDeviation: 0.5 }).data,
+  ],
+])("%s refuses a shard on another grid in a later pass too", (_, Accumulator, shard) => {
+  const moments = new Accumulator().add(shard).endPass();
+  const moved = { ...shard, t: shard.t.map((time) => 2 * time) };
+  expect(() => moments.add(moved)).toFailWith("INVALID_INPUT", /differ in their grid/);
 });

@@ -2,7 +2,7 @@ import type { Block } from "../../../bindings/block.js";
 import { selectRows } from "../../../bindings/entries.js";
 import { normalizeLogRows } from "../../../bindings/groups.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { isList, logGrid, range, sum } from "../../data/arrays.js";
+import { dot, isList, logGrid, range, sum } from "../../data/arrays.js";
 import { CovariaError, insufficientData, invalidInput, invalidOption } from "../../data/errors.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
 import { type MatrixInput, readMatrix } from "../../data/matrix.js";
@@ -12,7 +12,7 @@ import type { Saved } from "../../data/saved.js";
 import { groupById, type Id } from "../../data/subjects.js";
 import { formatNumber } from "../../data/text.js";
 import type { CovarianceFit } from "../../matrix/covariance-fit.js";
-import { columnWarnings } from "../../matrix/diagnostics.js";
+import { columnWarnings, outOfRange } from "../../matrix/diagnostics.js";
 import type { CovarianceSummary } from "../../matrix/sample.js";
 import { complement, type FoldOptions, foldOptions } from "../../numeric/folds.js";
 import { kMeans, startsOption } from "../../numeric/k-means.js";
@@ -105,6 +105,12 @@ export function gaussianMixture(
   const kept = varyingColumns(scales);
   if (kept.length === 0)
     throw insufficientData("Every column is constant, so there is nothing to cluster.");
+  // Unstandardised rows have to leave room for the sum of all their squared distances.
+  if (
+    options.standardize === false &&
+    !Number.isFinite(4 * x.rows ** 2 * dot(deviations, deviations))
+  )
+    throw outOfRange("large");
 
   return withWorkspace((workspace) => {
     const rows = modelRows(workspace, x, { mean, scales });

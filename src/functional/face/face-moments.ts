@@ -5,7 +5,7 @@ import type { CurvesInput } from "../../data/curves.js";
 import type { Warning } from "../../data/fit.js";
 import { unitOf } from "../../smoothing/spline/pooled.js";
 import { ShardedMoments } from "../shards/sharded-moments.js";
-import type { Over } from "../shards/sums.js";
+import { type Over, requireSameGrid } from "../shards/sums.js";
 import { withoutSubjects } from "../shards/totals.js";
 import { Compressor } from "./compress.js";
 import {
@@ -59,7 +59,8 @@ function estimate(overShards: Over<Shard>, options: FaceOptions): FaceFit {
     // 2. Each shard's curves as Bᵀ(y − μ), all in one unit.
     const unit = unitOf(greatest.size);
     const over: Over<Completion> = (sum) =>
-      overShards(({ rows, order }) => {
+      overShards(({ rows, order, grid: own }) => {
+        requireSameGrid(grid, own);
         const compressor = new Compressor(basis, grid, order, unit);
         compressor.add(rows);
         const curves = compressor.centre(workspace, setting.mean);

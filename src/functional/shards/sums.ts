@@ -46,6 +46,11 @@ export function mergeSums(ours: Sums, theirs: Sums, rule = add): Sums {
   return Object.fromEntries(entries.filter(([, entry]) => entry !== undefined));
 }
 
+/** Refuses a shard of a later pass whose grid is not the one that the first pass saw. */
+export function requireSameGrid(first: Float64Array, grid: Float64Array): void {
+  mergeSums({ same: { grid: first } }, { same: { grid } });
+}
+
 function mergeEntries(a: Entry, b: Entry, name: string, rule: Rule): Entry {
   if (typeof a === "number") return rule(a, b as number, name);
   if (!(a instanceof Float64Array)) return mergeSums(a, b as Sums, RULES.get(name) ?? rule);

@@ -6,7 +6,7 @@ import type { Id } from "../../data/subjects.js";
 import { repeatWarnings } from "../../functional/face/diagnostics.js";
 import { refuseBatches } from "../../functional/face/source.js";
 import { ShardedMoments } from "../../functional/shards/sharded-moments.js";
-import type { Over } from "../../functional/shards/sums.js";
+import { type Over, requireSameGrid } from "../../functional/shards/sums.js";
 import { noScores } from "../../functional/shards/totals.js";
 import { unitOf } from "../../smoothing/spline/pooled.js";
 import { eachLevel } from "../components.js";
@@ -70,6 +70,7 @@ function estimate(overShards: Over<Shard>, options: MfpcaOptions): MultilevelFit
     // 2. Each shard's residuals as Bᵀy, under the weights and in the unit of all the visits.
     const over: Over<CompressedVisits> = (sum) =>
       overShards(({ source, survey }) => {
+        requireSameGrid(overview.grid, survey.grid);
         const weights = weighVisits(survey, counts, options);
         return sum(compressVisits(workspace, source, { ...survey, unit }, { ...setting, weights }));
       });

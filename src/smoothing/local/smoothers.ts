@@ -119,7 +119,12 @@ export function smoothLocalLinear(
     );
     const values = new Float64Array(grid.length);
     for (const [k, g] of order.view().entries()) values[g] = sorted.values[k] * observations.unit;
-    return { grid, values, bandwidth: window.bandwidth, warnings: sorted.warnings };
+    return {
+      grid,
+      values: representable(values),
+      bandwidth: window.bandwidth,
+      warnings: sorted.warnings,
+    };
   });
 }
 
@@ -145,7 +150,7 @@ export function smoothSurface(data: CurvesInput, options: SurfaceOptions = {}): 
       ? left
       : axisOf(other, { kernel, bandwidth: secondBandwidth, grid: secondGrid });
     const { values, warnings } = smoothPairs("surface", { left, right, pairs }, left.window);
-    const data = values.map((value) => value * left.observations.unit * other.unit);
+    const data = representable(values.map((value) => value * left.observations.unit * other.unit));
     return {
       grid: left.grid,
       secondGrid: right.grid,
@@ -167,9 +172,14 @@ export function smoothDiagonal(data: CurvesInput, options: LocalOptions = {}): S
   return withWorkspace((workspace) => {
     const axis = axisOf(uploadObservations(workspace, curves), options);
     const { values, warnings } = smoothRidge(axis, axis.window);
-    const inUnits = values.map((value) => value * axis.observations.unit ** 2);
+    const inUnits = representable(values.map((value) => value * axis.observations.unit ** 2));
     return { grid: axis.grid, values: inUnits, bandwidth: axis.window.bandwidth, warnings };
   });
+}
+
+function representable(values: Float64Array): Float64Array {
+  if (values.every(Number.isFinite)) return values;
+  throw invalidInput("The smoothed values are too large for floating point. Rescale the data.");
 }
 
 function axisOf(observations: Observations, options: LocalOptions): Axis & { window: Smoother } {

@@ -76,6 +76,8 @@ export function smoothSpline(
   const { coefficients, degreesOfFreedom, lambda } = fit;
   const spare = countWeighted(points) - degreesOfFreedom;
   const noiseVariance = spare > 1e-6 ? fit.residualSquares / spare : 0;
+  if (!Number.isFinite(noiseVariance))
+    throw invalidInput("The values are too large for their squares to be stored. Rescale them.");
   const missing = {
     code: "MISSING_VALUES",
     message: `${counted(points.missing, "missing value")} left out.`,

@@ -2,6 +2,7 @@
 import { deepEqual, equal } from "node:assert/strict";
 import { autoregressiveRows, denseCurves } from "../../../bench/designs.js";
 import { range, tabulate } from "../../../src/data/arrays.js";
+import { reportProgress } from "../../../src/data/progress.js";
 import * as entry from "../../../src/index.js";
 import { otherLayoutsFor, samplesFor } from "../../catalog/samples.js";
 import { methodsTaking } from "../../catalog/suite.js";
@@ -10,9 +11,14 @@ import { pick } from "../mutations.js";
 
 const covaria = { ...entry };
 const { CovariaError, load } = covaria;
-const save = JSON.stringify;
 /** The share of steps that a careless caller takes twice. */
 const CARELESS = 0.03;
+
+/** The fuzzer's own saving and comparing must not count as one long step. */
+function save(accumulator) {
+  reportProgress("saves", 0, 1);
+  return JSON.stringify(accumulator);
+}
 
 /** Takes a step that may be refused, which then has to leave the accumulator as it was. */
 function tryStep(accumulator, step) {
@@ -56,10 +62,11 @@ function onePass(start, shards, add, random) {
   return here;
 }
 
-function overPasses(name, method, input) {
+function overPasses(name, method, input, quick) {
   const [, profile] = methodsTaking(input).find(([each]) => each === method);
   return {
     name,
+    quick,
     samples: [...samplesFor(profile), ...otherLayoutsFor(profile)].map((shard) =>
       range(2).map(() => structuredClone(shard)),
     ),
@@ -98,7 +105,7 @@ export default [
     },
     inspect: (fit, [{ rows }]) => inspectFit(fit, rows),
   },
-  overPasses("PaceMoments", "pace", "curves"),
+  overPasses("PaceMoments", "pace", "curves", { grid: 11 }),
   overPasses("FaceMoments", "face", "curves"),
   overPasses("MfpcaMoments", "mfpca", "nested"),
   {
