@@ -22,6 +22,7 @@ import {
   type HeldOutOptions,
   type HeldOutSpectrum,
   heldOutRule,
+  perHeldOutRow,
   type Spectrum,
 } from "./held-out.js";
 import { type PrincipalAxes, rankTolerance } from "./principal-axes.js";
@@ -98,10 +99,7 @@ function foldLoss(workspace: Workspace, fold: HeldOutSpectrum, map: EigenvalueMa
   };
 }
 
-/**
- * The candidate with the lowest loss over the folds. The curve is reported as the mean negative
- * Gaussian log-likelihood of a held-out row, in the data's units (or standardised ones).
- */
+/** The candidate with the lowest loss over the folds. */
 export function selectByHeldOutLoss(
   sample: Sample,
   folds: readonly HeldOutSpectrum[],
@@ -112,10 +110,7 @@ export function selectByHeldOutLoss(
   const losses = folds.map(lossOf);
   const rows = sum(folds.map((fold) => fold.heldOutRows));
   const total = (parameter: number): number => sum(losses.map((loss) => loss(parameter)));
-  const { search, ...winner } = searchGrid(candidates, total, settings);
-  const constant = sample.p * (Math.log(2 * Math.PI) + 2 * Math.log(sample.unit));
-  const scores = search.scores.map((loss) => (loss / rows + constant) / 2);
-  return { ...winner, search: { ...search, scores } };
+  return perHeldOutRow(searchGrid(candidates, total, settings), sample, rows);
 }
 
 /** A map's penalty by held-out loss: among the user's candidates, or a grid that is then refined. */

@@ -12,6 +12,7 @@ import { type MatrixInput, readMatrix, uploadFinite } from "../data/matrix.js";
 import type { OptionTable } from "../data/options.js";
 import { counted } from "../data/text.js";
 import { type FoldOptions, foldOptions } from "../numeric/folds.js";
+import type { Searched } from "../numeric/search.js";
 import { momentSplits, scatterOfSplit } from "./moment-folds.js";
 import type { MomentSplit } from "./moment-keepers.js";
 import { numericalRank, type PrincipalAxes } from "./principal-axes.js";
@@ -78,6 +79,20 @@ export function foldSpectra(
 export function heldOutRule({ n }: Sample, folds: readonly Spectrum[]): string {
   if (folds[0].n === n) return "validation";
   return folds.every((fold) => fold.n === n - 1) ? "loo" : "cv";
+}
+
+/**
+ * Turns a curve of Σ (xᵀΣ⁻¹x + log det Σ) over held-out rows in working units into the mean negative
+ * Gaussian log-likelihood of one, in the data's units (or standardised ones).
+ */
+export function perHeldOutRow(
+  { search, ...winner }: Searched,
+  { p, unit }: Sample,
+  rows: number,
+): Searched {
+  const constant = p * (Math.log(2 * Math.PI) + 2 * Math.log(unit));
+  const scores = search.scores.map((loss) => (loss / rows + constant) / 2);
+  return { ...winner, search: { ...search, scores } };
 }
 
 /** A validation set in working units, centred on the sample's mean. */

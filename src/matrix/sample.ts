@@ -109,6 +109,8 @@ export function estimateFromSample<Result extends Estimate>(
     const loaded = summary
       ? loadSummary(workspace, summary, options)
       : loadRows(workspace, readMatrix(data as MatrixInput, "The matrix"), options);
+    // An accumulator's covariance is a sum of squares, which spares a decomposition.
+    if (!(data instanceof Moments)) requireSemidefinite(loaded);
     const { n, mean, unit, variances, columnNames, source } = loaded;
     const [, largest] = extent(variances);
     if (largest === 0)
@@ -260,13 +262,24 @@ function loadSummary(
   const unit = 2 ** Math.floor(Math.log2(square) / 2);
   scale(covariance, square / unit / unit);
 
-  const { values } = symmetricEigen(workspace, copy(workspace, covariance), 0);
-  if (values[p - 1] < -1e-10 * Math.abs(values[0])) {
-    const lowest = formatNumber(values[p - 1] * unit * unit);
-    throw invalidInput(`The covariance is not positive semidefinite: it has eigenvalue ${lowest}.`);
-  }
-  const [variances, { columnNames }] = [covariance.diagonal().toArray(), matrix];
+  // Rounding can leave a constant column's variance just below zero.
+  const variances = covariance
+    .diagonal()
+    .toArray()
+    .map((variance) => Math.max(variance, 0));
+  const { columnNames } = matrix;
   return { n, mean, unit, variances, columnNames, source: { covariance }, warnings: [] };
+}
+
+function requireSemidefinite({ source, unit }: Loaded): void {
+  if ("rows" in source) return;
+  const { values } = withWorkspace((scope) =>
+    symmetricEigen(scope, copy(scope, source.covariance), 0),
+  );
+  const least = values[values.length - 1];
+  if (least >= -1e-10 * Math.abs(values[0])) return;
+  const lowest = formatNumber(least * unit * unit);
+  throw invalidInput(`The covariance is not positive semidefinite: it has eigenvalue ${lowest}.`);
 }
 
 function toWorkingUnits(

@@ -4,6 +4,7 @@ import { autoregressiveRows, denseCurves } from "../../bench/designs.js";
 import { denseNested } from "../../bench/nested-designs.js";
 import { chooseComponents } from "../../src/functional/components.js";
 import {
+  backtest,
   bandToDense,
   covariance,
   FaceMoments,
@@ -13,10 +14,12 @@ import {
   MfpcaMoments,
   Moments,
   multiscaleFpca,
+  oas,
   pace,
   smoothDiagonal,
   smoothSpline,
   smoothSurface,
+  splineBasis,
   withProgress,
 } from "../../src/index.js";
 import { convergenceOf } from "../../src/numeric/convergence.js";
@@ -114,4 +117,26 @@ test.each([
   const moments = new Accumulator().add(shard).endPass();
   const moved = { ...shard, t: shard.t.map((time) => 2 * time) };
   expect(() => moments.add(moved)).toFailWith("INVALID_INPUT", /differ in their grid/);
+});
+
+test("a backtest on prices, whose wealth overflows, says so", () => {
+  const { rows, cols, data } = autoregressiveRows(400, 3);
+  const prices = { rows, cols, data: data.map((x) => 1000 + x) };
+  expect(() => backtest(prices)).toFailWith("INVALID_INPUT", /not prices/);
+});
+
+test("a spline basis refuses matrices that it cannot hold", () => {
+  expect(() => splineBasis({ knots: 1e5, periodic: true }).differencePenalty()).toFailWith(
+    "TOO_LARGE",
+  );
+  expect(() => splineBasis({ knots: [1e-300, 0.5] }).gram(2)).toFailWith("INVALID_INPUT", /knots/);
+});
+
+test("a given variance that is zero but for rounding is standardised as zero", () => {
+  const covariance = [
+    [2, 1, 0],
+    [1, 2, 0],
+    [0, 0, -1e-17],
+  ];
+  expect(oas({ covariance, n: 30 }, { standardize: true }).variances).toAgreeWith([2, 2, 0]);
 });

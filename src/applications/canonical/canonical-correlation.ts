@@ -13,6 +13,7 @@ import { CovariaError, insufficientData, invalidInput } from "../../data/errors.
 import { given, type Tuned, type Warning } from "../../data/fit.js";
 import { type Matrix, type MatrixInput, type NamedMatrix, takeRows } from "../../data/matrix.js";
 import { checkOptions, type OptionTable } from "../../data/options.js";
+import { reportProgress } from "../../data/progress.js";
 import { columnWarnings } from "../../matrix/diagnostics.js";
 import type { CovarianceForm } from "../../matrix/forms/form.js";
 import { reciprocals } from "../../matrix/missing.js";
@@ -223,6 +224,7 @@ function tune(first: Variables, second: Variables, options: CanonicalOptions): [
     withWorkspace((scope) => {
       const [xs, ys] = [whitenedPath(scope, first, fold), whitenedPath(scope, second, fold)];
       for (let k = 0; k < size; k++) {
+        reportProgress("candidates", k, size);
         const [x, y] = [xs[Math.floor(k / ys.length)], ys[k % ys.length]];
         const sums = x && y ? heldOutProducts(x, y, x.rows - fold.length) : [Number.NaN];
         for (let m = 0; m < sums.length; m++) totals[3 * k + m] += sums[m];

@@ -13,6 +13,7 @@ import { symmetricProduct } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import { buildMatrix, readMatrix } from "../../data/matrix.js";
+import { reportProgress } from "../../data/progress.js";
 import type { CovarianceFit } from "../../matrix/covariance-fit.js";
 import type { CovarianceSummary } from "../../matrix/sample.js";
 import { componentFit, runEstimator, sphericalFit } from "../estimator.js";
@@ -58,6 +59,7 @@ export function runEm(rows: Block, labels: Int32Array, settings: EmSettings): Em
     );
     const objectives: number[] = [];
     for (;;) {
+      reportProgress("iterations", objectives.length, maxIterations);
       // M step.
       const sizes = dirichlet.map((_, k) => sum(weights.row(k).view()));
       clusters = clusters.map((old, k) =>

@@ -25,7 +25,7 @@ import {
 } from "../estimator.js";
 import { readRows } from "../rows.js";
 import { BacktestFit, netReturns, type Trade } from "./backtest-fit.js";
-import { meanOf } from "./measures.js";
+import { meanOf, wealthOf } from "./measures.js";
 import {
   minimumVariance,
   type Portfolio,
@@ -82,8 +82,14 @@ export const backtestOptions: OptionTable<BacktestOptions> = {
     accepts: [{ type: "number", min: 0, below: 1 }],
     help: "cost per unit traded (default 0)",
   },
-  riskFree: { accepts: [{ type: "number" }], help: "annual risk-free rate (default 0)" },
-  periodsPerYear: { accepts: [{ type: "number", above: 0 }], help: "rows in a year (default 252)" },
+  riskFree: {
+    accepts: [{ type: "number", min: -1, max: 100 }],
+    help: "annual risk-free rate (default 0)",
+  },
+  periodsPerYear: {
+    accepts: [{ type: "number", min: 1e-3, max: 1e9 }],
+    help: "rows in a year (default 252)",
+  },
   benchmark: {
     accepts: [{ type: "custom", expected: "a return for each row" }],
     help: "benchmark returns",
@@ -148,6 +154,9 @@ export function backtest(returns: MatrixInput, options: AnyOptions = {}): Backte
   }
 
   const net = netReturns(trades, cost);
+  if (!wealthOf(net).every(Number.isFinite)) {
+    throw invalidInput("The wealth grows beyond floating point. Pass simple returns, not prices.");
+  }
   const first = trades[0].start;
   return new BacktestFit({
     method: "backtest",

@@ -2,6 +2,7 @@
 // conjugate gradients (Moré and Toraldo, 1991). A has a unit diagonal.
 import { dot } from "../../data/arrays.js";
 import { CovariaError } from "../../data/errors.js";
+import { reportProgress } from "../../data/progress.js";
 
 export type Operator = (x: Float64Array) => Float64Array;
 
@@ -27,6 +28,7 @@ export function minimizeNonNegative(
 ): { v: Float64Array; converged: boolean } {
   let point: Point = { v: new Float64Array(b.length), gradient: b.map((value) => -value) };
   for (let round = 0; round < MAX_ROUNDS; round++) {
+    reportProgress("iterations", round, MAX_ROUNDS);
     // 1. The steepest feasible direction, which vanishes at the minimum.
     const { v, gradient } = point;
     const steepest = gradient.map((g, j) => (v[j] > 0 || g < 0 ? -g : 0));

@@ -14,6 +14,7 @@ import {
   type VectorInput,
 } from "../../data/matrix.js";
 import { checkOptions, type OptionTable } from "../../data/options.js";
+import { reportProgress } from "../../data/progress.js";
 import { columnWarnings } from "../../matrix/diagnostics.js";
 import { reciprocals } from "../../matrix/missing.js";
 import { type FoldOptions, foldOptions } from "../../numeric/folds.js";
@@ -252,6 +253,7 @@ function squaredErrors(
     const shrink = model.shrinkage.along(problem.x);
     const path = workspace.matrix(penalties.length, x.cols);
     lambdas.forEach((lambda, k) => {
+      reportProgress("candidates", k, lambdas.length);
       model.solver.solve(shrink(lambda).form, problem.s, penalties, TOLERANCE.search, path);
       if (model.calibrate) calibrate(problem, path);
       const squares = withWorkspace((scope) =>

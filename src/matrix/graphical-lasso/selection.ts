@@ -17,6 +17,7 @@ import { sum } from "../../data/arrays.js";
 import { insufficientData } from "../../data/errors.js";
 import { complement, type FoldOptions } from "../../numeric/folds.js";
 import { type Searched, searchGrid } from "../../numeric/search.js";
+import { perHeldOutRow } from "../held-out.js";
 import { momentSplits, scatterOfSplit } from "../moment-folds.js";
 import type { MomentSplit } from "../moment-keepers.js";
 import { foldsOfRows, type Sample } from "../sample.js";
@@ -70,14 +71,12 @@ export function selectLambda(
     const candidates = options.candidates
       ? Float64Array.from(options.candidates).sort().reverse()
       : halveUntilRising(largest * unit ** 2, loss);
-    const { search, ...winner } = searchGrid(candidates, loss, {
+    const searched = searchGrid(candidates, loss, {
       rule: folds.length === n ? "loo" : "cv",
       ties: "largest",
       refinements: options.candidates ? 0 : 1,
     });
-    const constant = p * (Math.log(2 * Math.PI) + 2 * Math.log(unit));
-    const scores = search.scores.map((total) => (total / n + constant) / 2);
-    return { ...winner, search: { ...search, scores } };
+    return perHeldOutRow(searched, sample, n);
   });
 }
 

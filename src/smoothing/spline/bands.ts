@@ -1,5 +1,6 @@
 // Symmetric matrices of a spline basis. Kernels give them as cyclic bands, in which the places
 // before column 0 hold the corner of a periodic basis. Everything else uses ordinary bands.
+import { requireMemory } from "../../../bindings/workspace.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
 
 /** The same matrix as a band of another width, which must hold it. */
@@ -24,6 +25,7 @@ export function forEachPlace(
 
 /** A cyclic band as an ordinary one, which the corner makes as wide as the matrix. */
 export function unwrapBand({ rows, cols, data }: Matrix): Matrix {
+  requireMemory(rows * rows, `A periodic basis of ${rows} functions`, "Use fewer knots.");
   const band = new Float64Array(rows * rows);
   forEachPlace(rows, cols, (place, i, j) => {
     band[(Math.max(i, j) + 1) * rows - 1 - Math.abs(i - j)] += data[place];

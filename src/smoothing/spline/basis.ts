@@ -160,7 +160,9 @@ export class SplineBasis {
     const { nodes, weights } = gaussLegendre(this.degree + 1, breaks);
     return withWorkspace((workspace) => {
       const design = designBlocks(workspace, this, nodes, derivative);
-      return gramBand(this, design, workspace.vectorFrom(weights));
+      const band = gramBand(this, design, workspace.vectorFrom(weights));
+      if (band.data.every(Number.isFinite)) return band;
+      throw invalidInput(`Some knots are too close for derivative ${derivative} to be squared.`);
     });
   }
 
