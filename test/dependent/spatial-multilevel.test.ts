@@ -579,6 +579,16 @@ describe("spatialMultilevel", () => {
     expect(spatialMultilevel(small, { ...options, omit: "each" }).sensitivity).toHaveLength(10);
   });
 
+  test("a subject without values leaves the tests alone", () => {
+    const options = { spatial: false, estimator: "independence" };
+    const y = withValues(small.y, (value, j) => (small.id[j] === 0 ? Number.NaN : value));
+    const rest = longUnits(small, (k) => small.id[Math.floor(k / 8)] > 0);
+    const [ours, theirs] = [{ ...small, y }, rest].map(
+      (data) => spatialMultilevel(data, options).tests[0].pValue,
+    );
+    expect(ours).toAgreeWith(theirs, 1e-9);
+  });
+
   test("drops the spatial effects when neighbours are no more alike", () => {
     const coordinates = small.id.map((_, j) => j % 7);
     const y = withValues(small.y, (value, j) => value + 5 * (-1) ** j);

@@ -64,7 +64,7 @@ export default {
     `100 subjects with two visits, σ = 1, ${REPLICATES} replicates. Table 1 omits σ, and as labelled its ` +
     "errors grow with the number of points. We read its rows as alternating between the levels, and " +
     "its eigenvalue errors as relative; its first row means the same either way. With 3 points the first " +
-    "eigenvalue within subjects is 18% too large, under any of the rules for λ. That falls to 2% on 1,000 subjects. Bands ignore the " +
+    "eigenvalue within subjects is 18% too large, by REML or by cross-validation. That falls to 2% on 1,000 subjects. Bands ignore the " +
     "error in the components, so they cover too little with few subjects.",
   run: () => [...table(3), ...table(6), coverage(100), coverage(1000)],
 } satisfies Study;

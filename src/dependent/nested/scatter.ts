@@ -3,7 +3,7 @@ import type { Block } from "../../../bindings/block.js";
 import { addScaled, copy, scale } from "../../../bindings/entries.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { dot, range } from "../../data/arrays.js";
+import { dot, range, sum } from "../../data/arrays.js";
 import { buildMatrix, type Matrix, rowOf } from "../../data/matrix.js";
 import { positionsOf } from "../../multilevel/means.js";
 
@@ -37,10 +37,12 @@ export function subjectScatter(
 ): SubjectScatter | undefined {
   const { rows: groups, cols: size } = values;
   if (groups < 2) return undefined;
-  const members = positionsOf(groupOf);
+  // A subject without a value gives no degree of freedom.
+  const members = positionsOf(groupOf.map((g, i) => (sums[i].data.some(Boolean) ? g : -1)));
+  members.delete(-1);
   const counts = range(groups).map((g) => members.get(g)?.length ?? 0);
-  const spent = Math.min(covariates, (sums.length - groups - 1) >> 1);
-  const freedom = sums.length - groups - spent;
+  const spent = Math.min(covariates, (sum(counts) - groups - 1) >> 1);
+  const freedom = sum(counts) - groups - spent;
 
   const pooled = withWorkspace((scope) => {
     const total = scope.zeros(size, size);
