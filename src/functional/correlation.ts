@@ -112,7 +112,7 @@ export function covarianceFrom(
 }
 
 /** The distinct lags within subjects, counted up to `enough`. Zero counts only if it informs. */
-export function countLags(
+function countLags(
   { offsets, t }: Design,
   span: number,
   enough: number,

@@ -5,7 +5,7 @@ import { readCurves, takeSubjects } from "../../src/data/curves.js";
 import { bandToDense, smoothSpline, splineBasis, toRows } from "../../src/index.js";
 import { foldsOfSubjects } from "../../src/numeric/folds.js";
 import { gaussLegendre } from "../../src/numeric/gauss-legendre.js";
-import { quadraticForm, sumEquations } from "../../src/smoothing/spline/equations.js";
+import { sumEquations } from "../../src/smoothing/spline/equations.js";
 import { fitSurface } from "../../src/smoothing/spline/pooled.js";
 import {
   diagonalValues,
@@ -13,7 +13,6 @@ import {
   surfaceEigen,
   surfaceEquations,
   surfacePenalty,
-  surfaceValues,
   unfoldSymmetric,
 } from "../../src/smoothing/spline/surface.js";
 import {
@@ -242,7 +241,7 @@ describe("spline surfaces", () => {
     const theta = toRows(unfoldSymmetric(6, free));
     const energy = (a, b) => trace(matmul(theta, dense(a), theta, dense(b)));
     const form = (penalty) =>
-      quadraticForm(surfacePenalty(basis, { penalty }).band, Float64Array.from(free));
+      dot(free, apply(dense(surfacePenalty(basis, { penalty }).band), free));
     expect(form("difference")).toAgreeWith(
       energy(basis.differencePenalty(2), basis.differencePenalty(0)),
     );
@@ -258,7 +257,8 @@ describe("spline surfaces", () => {
     const phi = toRows(basis.evaluate(coefficients, nodes));
     expect(matmul(transpose(phi), diag(weights), phi)).toAgreeWith(eye(6), 1e-10);
     const rebuilt = matmul(phi, diag(values), transpose(phi));
-    expect(surfaceValues(basis, theta, nodes)).toAgreeWith(rebuilt, 1e-10);
+    const design = toRows(basis.design(nodes));
+    expect(matmul(design, toRows(theta), transpose(design))).toAgreeWith(rebuilt, 1e-10);
     expect(diagonalValues(basis, theta, nodes)).toAgreeWith(
       rebuilt.map((row, i) => row[i]),
       1e-10,

@@ -115,6 +115,7 @@ const study: Study = {
     'The paper says "4 points on average" and gives no law. Equal counts come near its tables; Poisson counts do not, ' +
     "since the estimators weigh a pair from a subject of two points six times as much as one from a subject of four. " +
     "The authors' software fixes the Matérn range at 1, and the tables agree with that and not with a free range. " +
+    "Without noise the error is all bias, in proportion to h₀, and the paper's is 0.6 of what its rule for h₀ gives. " +
     "Setting II cannot be the one that was run: half of its covariance's squared norm is negative, so any Matérn fit " +
     "errs by at least 1.47, where Table 3 has 0.457. " +
     "The bone data are the 280 repeat visitors of Bachrach et al. (1999), from R's loon.data; " +

@@ -92,12 +92,12 @@ export function uploadResiduals(
   };
 }
 
-export function sumsByLag(data: Residuals, domain: Domain): PairSums {
+function sumsByLag(data: Residuals, domain: Domain): PairSums {
   const [lags, a, b] = withWorkspace((scope) => lagSums(uploadResiduals(scope, data, domain)));
   return { s: new Float64Array(lags.length), t: lags.map((lag) => lag * domain.span), a, b };
 }
 
-export function sumsByPair(data: Residuals): PairSums {
+function sumsByPair(data: Residuals): PairSums {
   const { deviations, residuals } = data;
   const weight = (j: number, l: number, m: number): number =>
     (2 * deviations[j] * deviations[l]) / (m * (m - 1));

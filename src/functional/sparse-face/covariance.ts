@@ -1,4 +1,5 @@
 // The covariance surface and the noise variance, from residuals scaled to about 1.
+import type { Workspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
 import type { Curves } from "../../data/curves.js";
 import type { Tuned } from "../../data/fit.js";
@@ -62,7 +63,12 @@ export function withDiagonalAt(
   const system = diagonalise(gram, penalty);
   return (y) => {
     const equations = jointEquations(basis, { ...design, y }, gram);
-    const prepare = (): Solver | undefined => diagonalSolver(equations, penalty, system);
+    const prepare = (workspace: Workspace): Solver | undefined =>
+      system &&
+      diagonalSolver(
+        { ...system, transform: workspace.matrixFrom(system.transform) },
+        equations.moments,
+      );
     return split(basis, fitPenalised([equations], penalty, "reml", "the covariance", prepare));
   };
 }

@@ -1,8 +1,9 @@
 // Simultaneous diagonalisation of a normal matrix G and a penalty P (Demmler and Reinsch, 1975).
 // Afterwards each λ costs O(size) to score, and O(size²) to solve.
 
+import type { Block } from "../../../bindings/block.js";
 import { symmetricEigen } from "../../../bindings/eigen.js";
-import { addScaled, scale, transposed } from "../../../bindings/entries.js";
+import { addScaled, copyInto, scale, transposed } from "../../../bindings/entries.js";
 import {
   factorCholesky,
   solveLower,
@@ -11,15 +12,15 @@ import {
 } from "../../../bindings/factor.js";
 import { mirrorLower } from "../../../bindings/products.js";
 import { expandBand } from "../../../bindings/spline.js";
-import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
+import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { tabulate } from "../../data/arrays.js";
 import type { Matrix } from "../../data/matrix.js";
 import type { Penalty } from "./equations.js";
 
 /** TᵀGT = diag(data) and TᵀPT = diag(roughness), from the roughest direction to the smoothest. */
-export interface Diagonalised {
+export interface Diagonalised<Transform = Matrix> {
   /** T, size × size. */
-  readonly transform: Matrix;
+  readonly transform: Transform;
   /** From 0, where the data say nothing, to 1. */
   readonly data: Float64Array;
   /** Exactly 0 on the penalty's null space. */
@@ -49,30 +50,43 @@ export function balancingLambda(gram: Matrix, penalty: Matrix): number {
   return trace(gram) / trace(penalty);
 }
 
+/** `diagonaliseIn`, for a result that outlives any scope. */
+export function diagonalise(gram: Matrix, penalty: Penalty): Diagonalised | undefined {
+  return withWorkspace((scope) => {
+    const system = diagonaliseIn(scope, gram, penalty);
+    return system && { ...system, transform: system.transform.toMatrix() };
+  });
+}
+
 /**
  * Either matrix may be singular, so their balanced sum is factored: with G + κP = LLᵀ and
  * L⁻¹κPL⁻ᵀ = U·diag(p)·Uᵀ, T is L⁻ᵀU. Undefined when the data do not determine the free functions.
  */
-export function diagonalise(gram: Matrix, { band, nullity }: Penalty): Diagonalised | undefined {
+export function diagonaliseIn(
+  workspace: Workspace,
+  gram: Matrix,
+  { band, nullity }: Penalty,
+): Diagonalised<Block> | undefined {
   const size = gram.rows;
   requireMemory(8 * size * size, `A spline fit with ${size} coefficients`, "Lower knots.");
   const balance = balancingLambda(gram, band);
-  return withWorkspace((workspace) => {
-    const penalty = scale(expandBand(workspace, band), balance);
-    const factor = addScaled(expandBand(workspace, gram), penalty);
+  const transform = workspace.matrix(size, size);
+  return withWorkspace((scope) => {
+    const penalty = scale(expandBand(scope, band), balance);
+    const factor = addScaled(expandBand(scope, gram), penalty);
     const diagonal = factor.diagonal().toArray();
     if (factorCholesky(factor) >= 0) return undefined;
     const pivots = factor.diagonal().toArray();
     if (pivots.some((pivot, k) => pivot ** 2 < NEGLIGIBLE * diagonal[k])) return undefined;
 
     const whitened = mirrorLower(solveLowerRows(factor, solveLower(factor, penalty)));
-    const { values, vectors } = symmetricEigen(workspace, whitened);
+    const { values, vectors } = symmetricEigen(scope, whitened);
     const shares = tabulate(size, (k) => {
       if (k >= size - nullity) return 0;
       return values[k] > 1 - NEGLIGIBLE ? 1 : Math.max(values[k], Number.EPSILON);
     });
     return {
-      transform: solveLowerTransposed(factor, transposed(workspace, vectors)).toMatrix(),
+      transform: solveLowerTransposed(factor, copyInto(transform, transposed(scope, vectors))),
       data: shares.map((share) => 1 - share),
       roughness: shares.map((share) => share / balance),
     };
@@ -80,7 +94,7 @@ export function diagonalise(gram: Matrix, { band, nullity }: Penalty): Diagonali
 }
 
 /** The factors that turn TᵀXᵀWy into T⁻¹θ: 1/(data + λ·roughness), or 0 where there are no data. */
-export function gains({ data, roughness }: Diagonalised, lambda: number): Float64Array {
+export function gains({ data, roughness }: Diagonalised<unknown>, lambda: number): Float64Array {
   const factors = new Float64Array(data.length);
   for (let k = 0; k < data.length; k++)
     if (data[k] > 0) factors[k] = 1 / (data[k] + lambda * roughness[k]);
@@ -89,7 +103,7 @@ export function gains({ data, roughness }: Diagonalised, lambda: number): Float6
 
 /** `energy` holds the squares of TᵀXᵀWy, or their sums over many responses on one design. */
 export function summarise(
-  { data, roughness }: Diagonalised,
+  { data, roughness }: Diagonalised<unknown>,
   energy: Float64Array,
   lambda: number,
 ): FitSummary {
@@ -105,14 +119,14 @@ export function summarise(
 }
 
 /** log det(G + λP), up to a constant. */
-export function logDeterminant({ data, roughness }: Diagonalised, lambda: number): number {
+export function logDeterminant({ data, roughness }: Diagonalised<unknown>, lambda: number): number {
   let total = 0;
   for (let k = 0; k < data.length; k++) total += Math.log(data[k] + lambda * roughness[k]);
   return total;
 }
 
 /** From a λ that hardly shrinks what the data determine, to one that leaves the free functions. */
-export function lambdaRange({ data, roughness }: Diagonalised): [number, number] {
+export function lambdaRange({ data, roughness }: Diagonalised<unknown>): [number, number] {
   // Direction k is halved at λ = dataₖ/roughnessₖ, which ascends with k.
   const halving = data
     .map((share, k) => (share > 1e-6 ? share / roughness[k] : Infinity))

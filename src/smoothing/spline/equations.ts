@@ -1,5 +1,4 @@
 import { addScaled } from "../../../bindings/entries.js";
-import { bandQuadratic } from "../../../bindings/spline.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import type { Matrix } from "../../data/matrix.js";
 
@@ -45,16 +44,4 @@ export function sumEquations(
     }
     return { gram: gram.toMatrix(), moments: moments.toArray(), squares, count };
   });
-}
-
-/** The weighted residual sum of squares of any coefficients: yᵀWy − 2θᵀXᵀWy + θᵀXᵀWXθ. */
-export function residualSquares(equations: NormalEquations, coefficients: Float64Array): number {
-  let linear = 0;
-  for (let k = 0; k < coefficients.length; k++) linear += coefficients[k] * equations.moments[k];
-  return equations.squares - 2 * linear + quadraticForm(equations.gram, coefficients);
-}
-
-/** xᵀAx for a band A. */
-export function quadraticForm(band: Matrix, x: Float64Array): number {
-  return withWorkspace((scope) => bandQuadratic(scope.matrixFrom(band), scope.vectorFrom(x)));
 }

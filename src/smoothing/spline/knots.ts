@@ -14,7 +14,7 @@ export interface KnotOptions {
   periodic?: boolean;
 }
 
-export const knotOptions: OptionTable<KnotOptions> = {
+const knotOptions: OptionTable<KnotOptions> = {
   knots: {
     accepts: [{ type: "number", integer: true, min: 1, max: 1e5 }, { type: "numbers" }],
     help: "number of equal intervals of the spline basis, or its interior knots",

@@ -1,12 +1,15 @@
 // The one penalised least-squares fit, for curves and surfaces alike: it minimises
 // Σw(y − xᵀθ)² + λθᵀPθ, and chooses λ.
-import { logGrid, sum } from "../../data/arrays.js";
+
+import { bandQuadratic } from "../../../bindings/spline.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { dot, logGrid, sum } from "../../data/arrays.js";
 import { CovariaError, insufficientData } from "../../data/errors.js";
 import { given, type Tuned } from "../../data/fit.js";
 import type { OptionSpec } from "../../data/options.js";
 import { type Searched, searchGrid } from "../../numeric/search.js";
 import type { FitSummary } from "./diagonal.js";
-import { type NormalEquations, type Penalty, residualSquares, sumEquations } from "./equations.js";
+import { type NormalEquations, type Penalty, sumEquations } from "./equations.js";
 import { prepareSolver, type Solver } from "./solver.js";
 
 /** λ itself, or the rule that chooses it. `"cv"` leaves out whole subjects. */
@@ -49,29 +52,33 @@ export function fitPenalised(
 ): PenalisedFit {
   const equations = sumEquations(parts);
   if (equations.count === 0) throw insufficientData(`No positive weight informs ${subject}.`);
-  const solver = equations.count >= penalty.nullity && prepare(equations, penalty);
-  if (!solver) {
-    throw insufficientData(
-      `There are too few distinct times to determine ${subject}, however much it is smoothed. ` +
-        "Add data, lower penaltyOrder, or space the knots more evenly.",
-    );
-  }
-  const lambda =
-    typeof rule === "number"
-      ? given(rule)
-      : searchLambda(solver.range, rule, criterion(rule, solver, equations, parts, penalty));
-  const summary = solver.summary(lambda.value);
-  if (Number.isNaN(summary.degreesOfFreedom)) {
-    const message = `At lambda = ${lambda.value}, the equations of ${subject} are singular.`;
-    throw new CovariaError("SINGULAR", `${message} Let "gcv" choose it, or lower knots.`);
-  }
-  return {
-    coefficients: solver.coefficients(lambda.value),
-    lambda,
-    degreesOfFreedom: summary.degreesOfFreedom,
-    residualSquares: Math.max(equations.squares - summary.explained, 0),
-    gcv: gcvScore(equations, summary),
-  };
+  return withWorkspace((workspace) => {
+    const solver = equations.count >= penalty.nullity && prepare(workspace, equations, penalty);
+    if (!solver) {
+      throw insufficientData(
+        `There are too few distinct times to determine ${subject}, however much it is smoothed. ` +
+          "Add data, lower penaltyOrder, or space the knots more evenly.",
+      );
+    }
+    const scoreBy = (name: Exclude<Lambda, number>): ((lambda: number) => number) =>
+      name === "cv"
+        ? heldOutError(workspace, equations, parts, penalty)
+        : criterion(name, solver, equations, penalty);
+    const lambda =
+      typeof rule === "number" ? given(rule) : searchLambda(solver.range, rule, scoreBy(rule));
+    const summary = solver.summary(lambda.value);
+    if (Number.isNaN(summary.degreesOfFreedom)) {
+      const message = `At lambda = ${lambda.value}, the equations of ${subject} are singular.`;
+      throw new CovariaError("SINGULAR", `${message} Let "gcv" choose it, or lower knots.`);
+    }
+    return {
+      coefficients: solver.coefficients(lambda.value),
+      lambda,
+      degreesOfFreedom: summary.degreesOfFreedom,
+      residualSquares: Math.max(equations.squares - summary.explained, 0),
+      gcv: gcvScore(equations, summary),
+    };
+  });
 }
 
 /** One candidate a decade, and then finer grids. Of equal scores, the smoothest fit wins. */
@@ -96,13 +103,11 @@ export function gcvScore(
 }
 
 function criterion(
-  rule: Exclude<Lambda, number>,
+  rule: "gcv" | "reml",
   solver: Solver,
   equations: NormalEquations,
-  folds: readonly NormalEquations[],
   penalty: Penalty,
 ): (lambda: number) => number {
-  if (rule === "cv") return heldOutError(equations, folds, penalty);
   if (rule === "gcv") return (lambda) => gcvScore(equations, solver.summary(lambda));
   // −2 × the restricted log-likelihood, with the variance profiled out (Wood, 2011).
   const { squares, count, moments } = equations;
@@ -117,23 +122,27 @@ function criterion(
 
 /** The mean squared error on each fold of the fit to the others. */
 function heldOutError(
+  workspace: Workspace,
   total: NormalEquations,
   folds: readonly NormalEquations[],
   penalty: Penalty,
 ): (lambda: number) => number {
   const trials = folds.flatMap((fold) => {
     const canScore = fold.count > 0 && fold.count < total.count;
-    const solver = canScore && prepareSolver(sumEquations([total, fold], -1), penalty);
-    return solver ? [{ fold, solver }] : [];
+    const solver = canScore && prepareSolver(workspace, sumEquations([total, fold], -1), penalty);
+    return solver ? [{ fold, solver, gram: workspace.matrixFrom(fold.gram) }] : [];
   });
   if (trials.length === 0) {
     throw insufficientData('Too few subjects have data to cross-validate. Use lambda: "gcv".');
   }
   const count = sum(trials.map(({ fold }) => fold.count));
   return (lambda) => {
-    const errors = trials.map(({ fold, solver }) =>
-      residualSquares(fold, solver.coefficients(lambda)),
-    );
+    // The weighted residual sum of squares is yᵀWy − 2θᵀXᵀWy + θᵀXᵀWXθ.
+    const errors = trials.map(({ fold, solver, gram }) => {
+      const theta = solver.coefficients(lambda);
+      const fitted = withWorkspace((scope) => bandQuadratic(gram, scope.vectorFrom(theta)));
+      return fold.squares - 2 * dot(theta, fold.moments) + fitted;
+    });
     return Math.max(sum(errors), ROUNDING * total.squares) / count;
   };
 }

@@ -1,6 +1,6 @@
 // Solves (G + λP)θ = XᵀWy at many λ.
 import type { Block } from "../../../bindings/block.js";
-import { addScaled, columnDots } from "../../../bindings/entries.js";
+import { addScaled, columnDots, copy, scaleColumns } from "../../../bindings/entries.js";
 import {
   factorBandedCholesky,
   solveBandedLower,
@@ -13,7 +13,8 @@ import { sum } from "../../data/arrays.js";
 import { widenBand } from "./bands.js";
 import {
   balancingLambda,
-  diagonalise,
+  type Diagonalised,
+  diagonaliseIn,
   type FitSummary,
   gains,
   lambdaRange,
@@ -22,7 +23,7 @@ import {
 } from "./diagonal.js";
 import type { NormalEquations, Penalty } from "./equations.js";
 
-/** Its answers are NaN at a λ for which the system is singular to rounding. */
+/** It lasts as long as its workspace's scope. Its answers are NaN where the system is singular. */
 export interface Solver {
   /** The values of λ worth searching. */
   readonly range: readonly [number, number];
@@ -36,22 +37,22 @@ export interface Solver {
 const LARGEST_DIAGONALISED = 64;
 
 /** Undefined when the data do not determine the functions that the penalty leaves free. */
-export function prepareSolver(equations: NormalEquations, penalty: Penalty): Solver | undefined {
-  const { rows, cols } = equations.gram;
-  const isBanded = rows > LARGEST_DIAGONALISED && cols < rows;
-  return isBanded ? bandedSolver(equations, penalty) : diagonalSolver(equations, penalty);
+export function prepareSolver(
+  workspace: Workspace,
+  equations: NormalEquations,
+  penalty: Penalty,
+): Solver | undefined {
+  const { gram, moments } = equations;
+  if (gram.rows > LARGEST_DIAGONALISED && gram.cols < gram.rows)
+    return bandedSolver(workspace, equations, penalty);
+  const system = diagonaliseIn(workspace, gram, penalty);
+  return system && diagonalSolver(system, moments);
 }
 
-/** `system` spares the diagonalisation, for a design that has had it. */
-export function diagonalSolver(
-  { gram, moments }: NormalEquations,
-  penalty: Penalty,
-  system = diagonalise(gram, penalty),
-): Solver | undefined {
-  if (!system) return undefined;
+export function diagonalSolver(system: Diagonalised<Block>, moments: Float64Array): Solver {
   const { transform } = system;
   const rotated = withWorkspace((scope) =>
-    product(scope, scope.vectorFrom(moments), scope.matrixFrom(transform)).toArray(),
+    product(scope, scope.vectorFrom(moments), transform).toArray(),
   );
   const energy = rotated.map((value) => value * value);
   return {
@@ -60,23 +61,28 @@ export function diagonalSolver(
     logDeterminant: (lambda) => logDeterminant(system, lambda),
     coefficients: (lambda) =>
       withWorkspace((scope) => {
-        const shrunk = scope.vectorFrom(gains(system, lambda).map((gain, k) => gain * rotated[k]));
-        return product(scope, shrunk, scope.matrixFrom(transform).T).toArray();
+        const shrunk = scaleColumns(scope.vectorFrom(rotated), gains(system, lambda));
+        return product(scope, shrunk, transform.T).toArray();
       }),
   };
 }
 
-function bandedSolver(equations: NormalEquations, penalty: Penalty): Solver | undefined {
+function bandedSolver(
+  workspace: Workspace,
+  equations: NormalEquations,
+  penalty: Penalty,
+): Solver | undefined {
   const width = Math.max(equations.gram.cols, penalty.band.cols);
   const [gram, band] = [widenBand(equations.gram, width), widenBand(penalty.band, width)];
+  const [g, p] = [workspace.matrixFrom(gram), workspace.matrixFrom(band)];
   const factorAt = (scope: Workspace, lambda: number): Block => {
-    const factor = addScaled(scope.matrixFrom(gram), scope.matrixFrom(band), lambda);
+    const factor = addScaled(copy(scope, g), p, lambda);
     if (factorBandedCholesky(factor) >= 0) factor.view().fill(Number.NaN);
     return factor;
   };
   const solve = (lambda: number): FitSummary & { coefficients: Float64Array } =>
     withWorkspace((scope) => {
-      const [g, factor] = [scope.matrixFrom(gram), factorAt(scope, lambda)];
+      const factor = factorAt(scope, lambda);
       const theta = scope.matrix(gram.rows, 1).set(equations.moments);
       const [explainedNet] = columnDots(solveBandedLower(factor, theta));
       solveBandedLowerTransposed(factor, theta);

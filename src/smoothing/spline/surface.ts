@@ -5,13 +5,7 @@ import { symmetricEigen } from "../../../bindings/eigen.js";
 import { transposed } from "../../../bindings/entries.js";
 import { factorCholesky, solveLowerTransposed } from "../../../bindings/factor.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
-import {
-  bandForms,
-  evaluateSplines,
-  expandBand,
-  type PairGroups,
-  pairSums,
-} from "../../../bindings/spline.js";
+import { bandForms, expandBand, type PairGroups, pairSums } from "../../../bindings/spline.js";
 import { requireMemory, withWorkspace } from "../../../bindings/workspace.js";
 import { CovariaError, invalidOption } from "../../data/errors.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
@@ -162,14 +156,6 @@ function addProductPenalty(target: Matrix, a: Matrix, b: Matrix, factor: number)
       products,
       bandEntries(b.rows, b.cols, false),
     );
-  });
-}
-
-/** C(s, t) for each s and each t, all in the domain. */
-export function surfaceValues(basis: SplineBasis, theta: Matrix, s: Float64Array, t = s): Matrix {
-  return withWorkspace((scope) => {
-    const half = evaluateSplines(scope, designAt(scope, basis, t), scope.matrixFrom(theta));
-    return evaluateSplines(scope, designAt(scope, basis, s), transposed(scope, half)).toMatrix();
   });
 }
 
