@@ -248,11 +248,13 @@ export function readColumnTimes(input: TimesInput | undefined, cols: number): Fl
 
 /** The ids of the rows of dense curves. */
 export function readRowIds(input: unknown, rows: number): Id[] {
-  if (input === undefined) return range(rows);
-  if (!isList(input) || input.length !== rows) {
-    throw invalidInput(`id must hold one entry for each of the ${counted(rows, "row")} of y.`);
-  }
-  return readIds(input, "id");
+  return input === undefined ? range(rows) : readIds(rowColumn(input, rows, "id"), "id");
+}
+
+/** A list with an entry for each row of dense curves. */
+export function rowColumn(input: unknown, rows: number, name: string): ArrayLike<unknown> {
+  if (isList(input) && input.length === rows) return input;
+  throw invalidInput(`${name} must hold one entry for each of the ${counted(rows, "row")} of y.`);
 }
 
 /** What the methods handle, but a user may not know of. Counts of several sets of curves add. */

@@ -9,13 +9,13 @@ import {
   type RecordCurves,
   readColumn,
   readCurves,
-  readRowIds,
+  rowColumn,
   takeSubjects,
 } from "./curves.js";
 import { insufficientData, invalidInput } from "./errors.js";
 import { type ArrowTable, isArrowTable, readVector, readWeights } from "./matrix.js";
 import { groupById, type Id, readIds } from "./subjects.js";
-import { counted, show } from "./text.js";
+import { show } from "./text.js";
 import { readTimes } from "./times.js";
 
 /** Columns of equal length, one entry for each observation, in any order. */
@@ -108,34 +108,36 @@ export function groupVisits(
     keys[row] = subjects.groupOf[row] * width + names.groupOf[row];
   const visits = groupById(keys, "visit");
   const visitOffsets = new Int32Array(subjects.ids.length + 1);
-  const labels = (visits.ids as number[]).map((key, v) => {
-    visitOffsets[Math.floor(key / width) + 1] = v + 1;
-    return names.ids[key % width];
-  });
+  const labels: Id[] = [];
+  for (let v = 0; v < visits.ids.length; v++) {
+    const subject = Math.floor((visits.ids[v] as number) / width);
+    visitOffsets[subject + 1] = v + 1;
+    labels.push(names.ids[(visits.ids[v] as number) - subject * width]);
+  }
   return { ids: subjects.ids, visitOffsets, labels, visitOf: visits.groupOf };
 }
 
 /** The nesting of `count` rows that hold one visit each, and for each visit its row. */
 export function nestRows(id: unknown, visit: unknown, count: number): Nesting & { rows: number[] } {
-  const ids = readRowIds(labelColumn(id, "id"), count);
-  const labels = visit === undefined ? numberVisits(ids) : readRowLabels(visit, count);
+  const ids = rowColumn(labelColumn(id, "id"), count, "id");
+  const labels =
+    visit === undefined ? numberVisits(readIds(ids, "id")) : rowColumn(visit, count, "visit");
   const { visitOf, ...nesting } = groupVisits(ids, labels);
-  const rows = nesting.labels.map(() => -1);
-  visitOf.forEach((v, row) => {
+  const rows = new Array<number>(nesting.labels.length).fill(-1);
+  for (let row = 0; row < count; row++) {
+    const v = visitOf[row];
     if (rows[v] >= 0) {
       const place = `visit ${show(nesting.labels[v])} of subject ${show(ids[row])}`;
       throw invalidInput(`Rows ${rows[v]} and ${row} are both ${place}. Give each its own label.`);
     }
     rows[v] = row;
-  });
+  }
   return { ...nesting, rows };
 }
 
 /** The visit labels of the rows of dense curves. */
 export function readRowLabels(visit: unknown, count: number): Id[] {
-  if (!isList(visit) || visit.length !== count)
-    throw invalidInput(`visit must hold one entry for each of the ${counted(count, "row")} of y.`);
-  return readIds(visit, "visit");
+  return readIds(rowColumn(visit, count, "visit"), "visit");
 }
 
 /** 1, 2, … through each subject's rows. `seen` carries the counts from one batch to the next. */
@@ -150,15 +152,17 @@ export function numberVisits(ids: readonly Id[], seen = new Map<Id, number>()): 
 /** For each visit, the position of its subject. */
 export function subjectOfVisits({ visitOffsets }: Pick<Nesting, "visitOffsets">): Int32Array {
   const subjects = new Int32Array(visitOffsets[visitOffsets.length - 1]);
-  for (let i = 1; i < visitOffsets.length; i++)
-    subjects.fill(i - 1, visitOffsets[i - 1], visitOffsets[i]);
+  for (let i = 0; i + 1 < visitOffsets.length; i++)
+    for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++) subjects[v] = i;
   return subjects;
 }
 
 /** For each visit, the id of its subject. */
-export function ownersOf(nesting: Nesting): Id[] {
-  const subjects = subjectOfVisits(nesting);
-  return nesting.labels.map((_, v) => nesting.ids[subjects[v]]);
+export function ownersOf({ ids, visitOffsets, labels }: Nesting): Id[] {
+  const owners = labels.slice();
+  for (let i = 0; i < ids.length; i++)
+    for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++) owners[v] = ids[i];
+  return owners;
 }
 
 /** Each subject's visits, end to end, as one curve. Its times do not ascend. */

@@ -1,6 +1,6 @@
 // Step 2: how much each visit counts.
-import { sum } from "../../data/arrays.js";
-import { countVisits, subjectOfVisits } from "../../data/nested.js";
+import { range, sum } from "../../data/arrays.js";
+import { countVisits } from "../../data/nested.js";
 import type { MfpcaOptions } from "./options.js";
 import type { Survey, VisitCounts } from "./survey.js";
 
@@ -23,15 +23,16 @@ export function weighVisits(
   { weighting = "visit" }: MfpcaOptions,
 ): VisitWeights {
   const visits = countVisits(nesting, (v) => observations[v] > 0);
-  const subjectOf = subjectOfVisits(nesting);
-  const siblings = observations.map((count, v) => count && visits[subjectOf[v]]);
+  const [siblings, total, within] = range(3).map(() => new Float64Array(observations.length));
   const isByVisit = weighting === "visit";
-  return {
-    count: sum(visits),
-    siblings,
-    total: siblings.map((j) => j && (isByVisit ? 1 : count / (subjects * j))),
-    within: siblings.map((j) =>
-      j < 2 ? 0 : count * (isByVisit ? j / pairs : 1 / (repeated * (j - 1))),
-    ),
-  };
+  for (let i = 0; i < visits.length; i++) {
+    const j = visits[i];
+    for (let v = nesting.visitOffsets[i]; v < nesting.visitOffsets[i + 1]; v++) {
+      if (observations[v] === 0) continue;
+      siblings[v] = j;
+      total[v] = isByVisit ? 1 : count / (subjects * j);
+      if (j > 1) within[v] = count * (isByVisit ? j / pairs : 1 / (repeated * (j - 1)));
+    }
+  }
+  return { count: sum(visits), siblings, total, within };
 }
