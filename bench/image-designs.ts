@@ -23,7 +23,7 @@ export interface Eigenimages {
   readonly visit: Matrix;
 }
 
-export function scenarioImages(voxels: number): Eigenimages {
+function scenarioImages(voxels: number): Eigenimages {
   const t = linearGrid(0, 1, voxels);
   const shapes = range(4).map((k) => ({
     intercept: t.map((v) => (Math.sqrt(3) / 2) * betweenFunction(k, v)),

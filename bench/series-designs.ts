@@ -17,7 +17,7 @@ const INNOVATIONS = buildMatrix(
   (g, k) => Math.sqrt(k ? 0.6 : 1.4) * (k ? Math.cos : Math.sin)(2 * Math.PI * GRID[g]),
 );
 
-export const seriesMean = (x: number): number => 4 * Math.sin(1.5 * Math.PI * x);
+const seriesMean = (x: number): number => 4 * Math.sin(1.5 * Math.PI * x);
 
 function operatorOf(kernel: (x: number, y: number) => number): Matrix {
   return buildMatrix(GRID.length, GRID.length, (g, f) => kernel(GRID[g], GRID[f]) * WEIGHTS[f]);

@@ -10,7 +10,7 @@ export interface ThreadStatus {
   readonly reason?: string;
 }
 
-export const MOST_THREADS = 64;
+const MOST_THREADS = 64;
 
 let latest: Promise<unknown> | undefined;
 

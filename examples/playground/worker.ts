@@ -2,14 +2,12 @@
 import { catalog, type Fit, type Method, type Progress, useThreads, withProgress } from "covaria";
 import { type Input, readInput, tidyTables, toCsv } from "covaria/io";
 import { plots, report } from "covaria/plot";
+import { isWorthThreads } from "../../src/io/limits.js";
 import type { Job, Reply, Request } from "./messages.js";
 
 let lastInput: { readonly key: string; readonly input: Input } | undefined;
 let lastFit: { readonly key: string; readonly fit: Fit } | undefined;
 let isReading = false;
-
-/** A smaller file is fitted in about the time that threads take to start. */
-const LARGE_CELLS = 200_000;
 let threads: Promise<unknown> | undefined;
 
 const reply = (message: Reply): void => self.postMessage(message);
@@ -91,8 +89,7 @@ async function read(job: Job): Promise<Input> {
   isReading = true;
   lastInput = { key, input: await readInput(file, method, { ...reading, onProgress }) };
   isReading = false;
-  const { rows, names } = lastInput.input.description;
-  if (rows * names.length >= LARGE_CELLS) threads ??= useThreads();
+  if (isWorthThreads(lastInput.input.description)) threads ??= useThreads();
   await threads;
   return lastInput.input;
 }

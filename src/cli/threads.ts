@@ -1,10 +1,8 @@
 // How many threads a command's fit takes.
 import { Option } from "commander";
 import { useThreads } from "../../bindings/threads/use-threads.js";
+import { isWorthThreads } from "../io/limits.js";
 import type { Description } from "../io/types.js";
-
-/** A smaller file is fitted in about the time that workers take to start. */
-const LARGE_CELLS = 200_000;
 
 export function threadsFlag(): Option {
   const help = "threads for the fit (default: every processor if the file is large, or else 1)";
@@ -14,9 +12,9 @@ export function threadsFlag(): Option {
 /** Starts the threads, and returns the notes for the user. */
 export async function startThreads(
   asked: number | undefined,
-  { rows, names }: Description,
+  description: Description,
 ): Promise<string[]> {
-  if (asked === undefined && rows * names.length < LARGE_CELLS) return [];
+  if (asked === undefined && !isWorthThreads(description)) return [];
   const { threads, reason } = await useThreads(asked);
   if (reason) return [`Fitting on one thread. ${reason}`];
   return threads > 1 ? [`Fitting on ${threads} threads.`] : [];

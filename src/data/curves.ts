@@ -84,12 +84,18 @@ export class CheckedCurves implements LongCurves {
 
 export function readCurves(input: CurvesInput): Curves {
   if (input instanceof CheckedCurves && input.y.length > 0) return input.curves;
-  const source: unknown = Array.isArray(input) || isArrowTable(input) ? { records: input } : input;
+  const source = recordsIn(input) ?? (input as unknown);
   if (!isRecord(source) || (source.y ?? source.records) === undefined) {
     throw invalidInput(`Curves must be { id, t, y }, { t, y } or records, not ${show(input)}.`);
   }
   if (source.records) return fromLong(columnsOf(source as unknown as RecordCurves));
   return isDenseInput(source) ? fromDense(source) : fromLong(source);
+}
+
+/** The records and the names of their fields, if the input is records in either form. */
+export function recordsIn(input: unknown): RecordCurves | undefined {
+  if (Array.isArray(input) || isArrowTable(input)) return { records: input };
+  return isRecord(input) && input.records ? (input as unknown as RecordCurves) : undefined;
 }
 
 /** Whether the input holds its values as a matrix, with one curve a row. */

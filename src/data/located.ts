@@ -1,5 +1,5 @@
 // Reads where curves were observed: one place, on a line or in the plane, for each group of rows.
-import { isList, isRecord, range } from "./arrays.js";
+import { isList, range } from "./arrays.js";
 import {
   type Curves,
   type CurvesInput,
@@ -9,12 +9,12 @@ import {
   type RecordCurves,
   readColumn,
   readCurves,
+  recordsIn,
 } from "./curves.js";
 import { CovariaError, invalidInput } from "./errors.js";
 import type { Warning } from "./fit.js";
 import {
   buildMatrix,
-  isArrowTable,
   isVector,
   type Matrix,
   type MatrixInput,
@@ -60,11 +60,6 @@ export function readLocated(input: LocatedInput): Located {
   };
 }
 
-function recordsIn(input: unknown): (RecordCurves & { coordinates?: unknown }) | undefined {
-  if (Array.isArray(input) || isArrowTable(input)) return { records: input };
-  return isRecord(input) && input.records ? (input as unknown as RecordCurves) : undefined;
-}
-
 function idColumn(input: LocatedInput): ArrayLike<unknown> {
   const source = recordsIn(input);
   return source ? readColumn(source.records, source.id ?? "id") : (input as LongCurves).id;
@@ -73,7 +68,7 @@ function idColumn(input: LocatedInput): ArrayLike<unknown> {
 /** The coordinates in each of the `count` rows of any input. They may still be missing. */
 export function readCoordinates(input: unknown, count: number): NamedMatrix {
   const source = recordsIn(input);
-  const given = (source ?? (input as { coordinates?: unknown })).coordinates;
+  const given = ((source ?? input) as { coordinates?: unknown }).coordinates;
   if (!source && given === undefined) {
     throw invalidInput("The curves need `coordinates` (on the command line, --coordinates x,y).");
   }

@@ -9,11 +9,12 @@ import {
   type RecordCurves,
   readColumn,
   readCurves,
+  recordsIn,
   rowColumn,
   takeSubjects,
 } from "./curves.js";
 import { insufficientData, invalidInput } from "./errors.js";
-import { type ArrowTable, isArrowTable, readVector, readWeights } from "./matrix.js";
+import { type ArrowTable, readVector, readWeights } from "./matrix.js";
 import { groupById, type Id, readIds } from "./subjects.js";
 import { show } from "./text.js";
 import { readTimes } from "./times.js";
@@ -55,7 +56,7 @@ export interface NestedCurves extends Nesting {
 }
 
 export function readNested(input: NestedInput): NestedCurves {
-  const source: unknown = Array.isArray(input) || isArrowTable(input) ? { records: input } : input;
+  const source = recordsIn(input) ?? (input as unknown);
   if (!isRecord(source) || (source.y ?? source.records) === undefined) {
     throw invalidInput(`Nested curves must be { id, visit, t, y } or records, not ${show(input)}.`);
   }

@@ -17,7 +17,7 @@ const SLACK = 1e-7;
 const CELLS_PER_SITE = 4;
 
 /** The coarsest ticks that the values lie on, if there are at most `most` of them. */
-export function ticksOf(values: Float64Array, most: number): Ticks | undefined {
+function ticksOf(values: Float64Array, most: number): Ticks | undefined {
   const sorted = values.toSorted();
   const [origin, span] = [sorted[0], sorted[sorted.length - 1] - sorted[0]];
   if (span === 0) return { origin, step: 0, count: 1, indices: new Int32Array(values.length) };

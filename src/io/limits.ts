@@ -1,4 +1,5 @@
 import { CovariaError } from "../data/errors.js";
+import type { Description } from "./types.js";
 
 /** Past these a file is refused as soon as that is known. docs/files.md states them. */
 export const LIMITS = {
@@ -35,4 +36,9 @@ export function requireLineLength(length: number, line: number): void {
   if (length <= LIMITS.line) return;
   const remedy = "Check its line ends, and look for a quote that is never closed.";
   throw overLimit(`Line ${line} has`, LIMITS.line, "characters", remedy);
+}
+
+/** A smaller file is fitted in about the time that threads take to start. */
+export function isWorthThreads({ rows, names }: Description): boolean {
+  return rows * names.length >= 200_000;
 }

@@ -10,7 +10,7 @@ import type { LevelParts } from "./level.js";
 import { MultilevelFit, type MultilevelParts } from "./multilevel-fit.js";
 
 /** The saved fields that every multilevel fit has. */
-export function readMultilevelParts(saved: Saved): MultilevelParts {
+function readMultilevelParts(saved: Saved): MultilevelParts {
   const grid = saved.field("grid").grid();
   const nesting = readNesting(saved);
   const visits = nesting.labels.length;

@@ -155,7 +155,7 @@ export function* subjectChunks(visitOffsets: Int32Array, n: number): Generator<S
 }
 
 /** √λ at both levels, those between subjects first. */
-export function deviationsOf({ between, within }: Levels<Eigenpairs>): Float64Array {
+function deviationsOf({ between, within }: Levels<Eigenpairs>): Float64Array {
   return Float64Array.of(...between.eigenvalues, ...within.eigenvalues).map(Math.sqrt);
 }
 

@@ -1,10 +1,9 @@
 // Reads visits that have a time and covariates besides their curve.
 import { extent, isList, isRecord, tabulate } from "../data/arrays.js";
-import { isDenseInput } from "../data/curves.js";
+import { isDenseInput, recordsIn } from "../data/curves.js";
 import { invalidInput } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
 import {
-  isArrowTable,
   isVector,
   type MatrixInput,
   notFinite,
@@ -66,7 +65,7 @@ export interface VisitTable extends Nesting {
 }
 
 export function readVisitTable(input: unknown): VisitTable {
-  const source: unknown = Array.isArray(input) || isArrowTable(input) ? { records: input } : input;
+  const source = recordsIn(input) ?? (input as unknown);
   if (!isRecord(source) || (source.slices === undefined && !isDenseInput(source)))
     return fromLong(source);
   const { id, visit, y, t } = source;

@@ -1,6 +1,6 @@
 // What the options and the data say about sizes and axes.
 import { isList, isRecord } from "../data/arrays.js";
-import type { RecordCurves } from "../data/curves.js";
+import { recordsIn } from "../data/curves.js";
 import { isArrowTable } from "../data/matrix.js";
 import type { OptionTable } from "../data/options.js";
 import type { Axis } from "./chart.js";
@@ -41,7 +41,7 @@ const MILLISECONDS = {
 
 export function settingOf(options: PlotOptions): Setting {
   const { description, width = 560, height = Math.max(240, Math.round(0.62 * width)) } = options;
-  const fields = recordsOf(options.data);
+  const fields = recordsIn(options.data);
   const dated = description?.timeAxis;
   const isDated = options.dates ?? (dated !== undefined || hasDates(options.data));
   const [origin, unit] =
@@ -59,14 +59,9 @@ export function settingOf(options: PlotOptions): Setting {
   };
 }
 
-function recordsOf(data: unknown): RecordCurves | undefined {
-  if (Array.isArray(data) || isArrowTable(data)) return { records: data };
-  return isRecord(data) && data.records ? (data as unknown as RecordCurves) : undefined;
-}
-
 function hasDates(data: unknown): boolean {
   if (isRecord(data) && isRecord(data.curves)) return Object.values(data.curves).every(hasDates);
-  const source = recordsOf(data);
+  const source = recordsIn(data);
   const name = source?.t ?? "t";
   let times = isRecord(data) ? data.t : undefined;
   if (source && isArrowTable(source.records)) {

@@ -3,7 +3,7 @@ import { centreColumns, norm } from "../../../bindings/entries.js";
 import { type UnitObservations, unitDistances } from "../../../bindings/unit-pairs.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { isList, isRecord, range, tabulate } from "../../data/arrays.js";
-import { type Curves, isDenseInput, readColumn } from "../../data/curves.js";
+import { type Curves, isDenseInput, readColumn, recordsIn } from "../../data/curves.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
 import {
   type CoordinatesInput,
@@ -83,9 +83,7 @@ export const SERIES = ["y", "y and y2", "y2"];
 /** `curves` holds each response as it was read. */
 export function readUnits(input: unknown, responses: number): { units: Units; curves: Curves[] } {
   const { curves: first, ...nesting } = readNested(input as NestedInput);
-  const source = (
-    Array.isArray(input) || isArrowTable(input) ? { records: input } : input
-  ) as Record<string, unknown>;
+  const source = (recordsIn(input) ?? input) as Record<string, unknown>;
   if (first.weights) throw invalidInput("This method takes no weights. Leave them out.");
   const curves = responses === 1 ? [first] : [first, readSecond(source)];
   const unitOf = unitOfRows(source, nesting.labels.length);

@@ -124,7 +124,7 @@ function isExchangeable({ fixed }: ParameterSpace): boolean {
 }
 
 /** The result, or the error if the data cannot support the model. */
-export function attempt<T>(work: () => T): T | CovariaError {
+function attempt<T>(work: () => T): T | CovariaError {
   try {
     return work();
   } catch (error) {

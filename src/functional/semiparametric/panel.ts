@@ -7,11 +7,11 @@ import {
   type RecordCurves,
   readColumn,
   readCurves,
+  recordsIn,
 } from "../../data/curves.js";
 import { invalidInput } from "../../data/errors.js";
 import {
   columnOf,
-  isArrowTable,
   isVector,
   type MatrixInput,
   notFinite,
@@ -71,7 +71,7 @@ export function readPanel(input: LongitudinalInput): Panel {
 
 /** Visits without values, and for each of them the row that it came from. */
 export function readVisits(input: VisitsInput): { panel: Panel; rows: Int32Array } {
-  const source: unknown = Array.isArray(input) || isArrowTable(input) ? { records: input } : input;
+  const source = recordsIn(input) ?? (input as unknown);
   const t = isRecord(source) && (source.records ? fieldOf(source, "t") : source.t);
   if (!isRecord(source) || !isList(t) || t.length === 0)
     throw invalidInput(`The visits to predict must be { id, t } or records, not ${show(input)}.`);

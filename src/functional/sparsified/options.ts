@@ -14,7 +14,7 @@ export interface EncodingOptions {
   seed?: number;
 }
 
-export const ESTIMATORS = ["corrected", "unbiased", "plain", "spatial"] as const;
+const ESTIMATORS = ["corrected", "unbiased", "plain", "spatial"] as const;
 export type SparsifiedEstimator = (typeof ESTIMATORS)[number];
 
 export interface EstimationOptions extends Pick<ComponentOptions, "components"> {
