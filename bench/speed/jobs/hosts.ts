@@ -1,6 +1,5 @@
-// The same jobs in this Node, in the current one that `npm run bench:peers` installs, and in Chromium.
+// The same jobs in this Node, in the one that OTHER_NODE points to, and in Chromium.
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
 import { buildSync } from "esbuild";
 import { findChromium, launchChromium } from "../../browser.js";
 import { markdownTable } from "../../markdown.js";
@@ -9,7 +8,6 @@ import type { HostTimes } from "../programs/hosts.js";
 
 export const page = "docs/performance.md";
 
-const CURRENT_NODE = "bench/peers/node_modules/node/bin/node";
 const TOLERANCE = 1e-10;
 
 type Host = readonly [name: string, times: HostTimes];
@@ -35,9 +33,8 @@ export default async function benchmark(): Promise<string> {
   const entryPoints = ["bench/speed/programs/hosts.ts"];
   const built = buildSync({ entryPoints, bundle: true, globalName: "hosts", write: false });
   const program = built.outputFiles[0].text;
-  const hosts = [process.execPath, CURRENT_NODE]
-    .filter(existsSync)
-    .map((path) => inNode(path, program));
+  const hosts = [inNode(process.execPath, program)];
+  if (process.env.OTHER_NODE) hosts.push(inNode(process.env.OTHER_NODE, program));
   if (findChromium()) hosts.push(await inChromium(program));
 
   const rows = Object.entries(hosts[0][1]).map(([job, { answer }]) => {
