@@ -31,7 +31,7 @@ const meanScores = [0, 1].map((m) =>
 );
 
 /** E(Y(t) | X) = ∫β(s, t)X(s)ds for the predictor's scores ζ. */
-export function expectedResponse(scores: readonly number[], t: number): number {
+function expectedResponse(scores: readonly number[], t: number): number {
   const whole = scores.map((score, m) => score + meanScores[m]);
   return dot(
     SLOPES.map((row) => dot(row, whole)),
@@ -113,7 +113,7 @@ export interface VaryingDesign {
 }
 
 /** Four blocks of equal curves, and then as many curves that are zero. */
-export function varyingCurve(j: number, covariates: number, u: number): number {
+function varyingCurve(j: number, covariates: number, u: number): number {
   const block = Math.floor((8 * j) / covariates);
   const wave = (block % 2 ? Math.sin : Math.cos)(2 * Math.PI * (1 + (block >> 1)) * u);
   return 2 * Math.SQRT2 * ([1, 0.8, 0.6, 0.5][block] ?? 0) * wave;
