@@ -43,6 +43,18 @@ export const componentOptions: OptionTable<ComponentOptions> = {
   },
 };
 
+export interface ScoreOptions {
+  /** Conditional expectations (the default), or integrals, which need densely observed curves. */
+  scores?: "conditional" | "integration";
+}
+
+export const scoreOptions: OptionTable<ScoreOptions> = {
+  scores: {
+    accepts: [{ type: "choice", of: ["conditional", "integration"] }],
+    help: "how to compute the scores",
+  },
+};
+
 export interface GridOptions {
   /** Where to estimate: a number of evenly spaced points, or ascending times that cover the data. */
   grid?: number | ArrayLike<number>;

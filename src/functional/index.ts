@@ -1,4 +1,4 @@
-export type { ComponentOptions, GridOptions } from "./components.js";
+export type { ComponentOptions, GridOptions, ScoreOptions } from "./components.js";
 export type { CustomCorrelation } from "./correlation.js";
 export { face } from "./face/face.js";
 export { FaceFit } from "./face/face-fit.js";

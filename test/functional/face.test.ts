@@ -101,6 +101,37 @@ describe("face against its formulas", () => {
   });
 });
 
+describe("face's integral scores", () => {
+  const integration = { scores: "integration" };
+
+  test.each([
+    [{ knots: 9 }, uneven],
+    [{ knots: 9, periodic: true, domain: [0, 1] }, times(31, (j) => j / 31)],
+  ])("are Σw(y − μ)φ, with each gap predicted: %j", (options, t) => {
+    const y = small.map((row, i) => row.map((value, j) => (i === 2 && j > 20 ? NaN : value)));
+    const fit = face({ t, y }, options);
+    const fitted = toRows(fit.fitted);
+    const centred = y.map((row, i) =>
+      row.map((value, j) => (Number.isNaN(value) ? fitted[i][j] : value) - fit.mean[j]),
+    );
+    const expected = matmul(centred, diag([...fit.weights]), toRows(fit.eigenfunctions));
+    expect(fit.predictScores({ t, y }, integration).scores).toAgreeWith(expected, 1e-9);
+  });
+
+  test("are refund's scores before their shrinkage by ν/(ν + σ²)", () => {
+    const fit = face({ y: small }, { compat: "refund" });
+    const gains = [...fit.eigenvalues].map((value) => value / (value + fit.noiseVariance));
+    const { scores } = fit.predictScores({ y: small }, integration);
+    expect(fit.scores).toAgreeWith(matmul(toRows(scores), diag(gains)), 1e-9);
+  });
+
+  test("refuse a time off the grid", () => {
+    const fit = face({ t: uneven, y: small });
+    const data = { id: [1, 1], t: [0, 0.5], y: [1, 2] };
+    expect(() => fit.predictScores(data, integration)).toFailWith("INVALID_INPUT", /0.5 is not/);
+  });
+});
+
 describe("face against refund", () => {
   const run = (y, options) => face({ y }, { compat: "refund", ...options });
   const relativeTo = (values, reference) => values.map((value, k) => value / reference[k]);

@@ -1,15 +1,20 @@
 import { evaluateSplines } from "../../../bindings/spline.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
+import { type CurvesInput, readCurves } from "../../data/curves.js";
 import type { Matrix } from "../../data/matrix.js";
+import { checkOptions } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
 import { counted } from "../../data/text.js";
 import { designAt } from "../../smoothing/spline/basis.js";
+import { type ScoreOptions, scoreOptions } from "../components.js";
 import { scoreModelOf } from "../fpca-fit.js";
+import type { Prediction } from "../prediction.js";
 import { type SolvedScores, solveScores } from "../scores.js";
 import { readSplineParts, SplineFpcaFit, type SplineFpcaParts } from "../spline-fit.js";
 import { predictionTimes } from "../time-range.js";
 import { designOfGaps, readGaps } from "./gaps.js";
+import { integralScores } from "./integration.js";
 
 export interface FaceParts extends SplineFpcaParts {
   /** For each curve, the grid points that it lacks. They stand in for `design`, which is empty. */
@@ -55,6 +60,17 @@ export class FaceFit extends SplineFpcaFit {
       const design = designAt(scope, this.splines.basis, predictionTimes(this.grid, times));
       return evaluateSplines(scope, design, scope.matrixFrom(errors)).toMatrix();
     });
+  }
+
+  /** With `scores: "integration"`, the unshrunk ∫(y − μ)φ of curves on the fit's grid. */
+  override predictScores(
+    data: CurvesInput,
+    options: ScoreOptions = {},
+  ): Pick<Prediction, "ids" | "scores" | "warnings"> {
+    checkOptions("predictScores", scoreOptions, options);
+    const conditional = super.predictScores(data);
+    if (options.scores !== "integration") return conditional;
+    return { ...conditional, scores: integralScores(this, readCurves(data), conditional.scores) };
   }
 
   /** The complete curves share one error covariance, and each of the others has its own. */

@@ -105,7 +105,7 @@ function lazyRows(rows: readonly ArrayLike<number>[], name: string): Rows {
 
 /** The grid is the distinct times. A subject's values at one time are averaged. */
 export function placeOnGrid(curves: Curves): GridSource {
-  const { ids, offsets, t, y } = curves;
+  const { ids, t } = curves;
   if (curves.weights) throw invalidInput("face takes no weights. `sparseFace` and `pace` do.");
   if (t.length === 0) throw insufficientData("Every value is missing.");
   const grid = distinctTimes(curves);
@@ -116,20 +116,24 @@ export function placeOnGrid(curves: Curves): GridSource {
         `${counted(grid.length, "distinct time")}. Use \`sparseFace\` or \`pace\`.`,
     );
   }
-  const slice = (start: number, end: number): Matrix => {
-    const data = new Float64Array((end - start) * grid.length).fill(Number.NaN);
-    for (let i = start; i < end; i++) {
-      const row = data.subarray((i - start) * grid.length);
-      for (let k = offsets[i], j = 0, seen = 0; k < offsets[i + 1]; k++) {
-        seen = k > offsets[i] && t[k] === t[k - 1] ? seen + 1 : 1;
-        while (grid[j] < t[k]) j++;
-        row[j] = seen === 1 ? y[k] : row[j] + (y[k] - row[j]) / seen;
-      }
-    }
-    return { rows: end - start, cols: grid.length, data };
-  };
+  const slice = (start: number, end: number): Matrix => rowsOnGrid(curves, grid, start, end);
   const warnings = designWarnings(curves).filter(({ code }) => code === "REPEATED_TIMES");
   return { t: grid, batches: [{ rows: ids.length, cols: grid.length, ids, slice }], warnings };
+}
+
+/** Curves `start` up to `end` as rows, with NaN in their gaps. The grid has all their times. */
+export function rowsOnGrid(curves: Curves, grid: Float64Array, start: number, end: number): Matrix {
+  const { offsets, t, y } = curves;
+  const data = new Float64Array((end - start) * grid.length).fill(Number.NaN);
+  for (let i = start; i < end; i++) {
+    const row = data.subarray((i - start) * grid.length);
+    for (let k = offsets[i], j = 0, seen = 0; k < offsets[i + 1]; k++) {
+      seen = k > offsets[i] && t[k] === t[k - 1] ? seen + 1 : 1;
+      while (grid[j] < t[k]) j++;
+      row[j] = seen === 1 ? y[k] : row[j] + (y[k] - row[j]) / seen;
+    }
+  }
+  return { rows: end - start, cols: grid.length, data };
 }
 
 /** The ascending times of the columns, and the columns in that order unless they already are. */

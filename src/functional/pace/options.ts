@@ -6,6 +6,8 @@ import {
   componentOptions,
   type GridOptions,
   gridOptions,
+  type ScoreOptions,
+  scoreOptions,
 } from "../components.js";
 
 /**
@@ -16,7 +18,11 @@ import {
  */
 export type BandwidthRule = "gcv" | "cv" | "geometric" | "auto" | "bins";
 
-export interface PaceOptions extends GridOptions, FoldOptions, Pick<ComponentOptions, "explained"> {
+export interface PaceOptions
+  extends GridOptions,
+    FoldOptions,
+    ScoreOptions,
+    Pick<ComponentOptions, "explained"> {
   /** Default `"gaussian"`. */
   kernel?: KernelName;
   /**
@@ -31,8 +37,6 @@ export interface PaceOptions extends GridOptions, FoldOptions, Pick<ComponentOpt
   components?: number | "fve" | "aic" | "bic" | "cv";
   /** The most components that the model may have, kept or not. Default: every positive one. */
   maxComponents?: number;
-  /** Conditional expectations (the default), or integrals, which need densely observed curves. */
-  scores?: "conditional" | "integration";
   /** The variance of the measurement error, if it is known. */
   noiseVariance?: number;
   /** Replaces the noise variance in the scores: by a value, or by a search that steadies them. */
@@ -72,10 +76,7 @@ export const paceOptions: OptionTable<PaceOptions> = {
     help: "most components in the model",
   },
   ...gridOptions,
-  scores: {
-    accepts: [{ type: "choice", of: ["conditional", "integration"] }],
-    help: "how to compute the scores",
-  },
+  ...scoreOptions,
   noiseVariance: { accepts: [{ type: "number", above: 0 }], help: "the noise variance, if known" },
   rho: {
     accepts: [

@@ -5,10 +5,12 @@ import {
   componentOptions,
   type GridOptions,
   gridOptions,
+  type ScoreOptions,
+  scoreOptions,
 } from "../components.js";
 import { KERNEL_NAMES, type ReproducingKernel, type RkhsKernelName } from "./kernels.js";
 
-export interface RkhsOptions extends ComponentOptions, GridOptions, FoldOptions {
+export interface RkhsOptions extends ComponentOptions, GridOptions, FoldOptions, ScoreOptions {
   /** The sum of the operator's absolute eigenvalues (the default), or of their squares. */
   penalty?: "trace" | "hilbertSchmidt";
   /** Whether the estimate has to be positive semidefinite. Default true. */
@@ -23,8 +25,6 @@ export interface RkhsOptions extends ComponentOptions, GridOptions, FoldOptions 
   basisSize?: number;
   /** The mean, if it is known: a constant or a function of time. Default: a spline tuned by GCV. */
   mean?: number | ((t: number) => number);
-  /** Conditional expectations (the default), or integrals, which need densely observed curves. */
-  scores?: "conditional" | "integration";
   /** σ², if it is known. */
   noiseVariance?: number;
   /** The optimality residual at which the solver stops. Default 1e-8. */
@@ -65,10 +65,7 @@ export const rkhsOptions: OptionTable<RkhsOptions> = /* @__PURE__ */ (() => ({
     accepts: [{ type: "number" }, { type: "custom", expected: "a function of time" }],
     help: "the mean, if known",
   },
-  scores: {
-    accepts: [{ type: "choice", of: ["conditional", "integration"] }],
-    help: "how to compute the scores",
-  },
+  ...scoreOptions,
   noiseVariance: { accepts: [{ type: "number", above: 0 }], help: "the noise variance, if known" },
   tolerance: {
     accepts: [{ type: "number", above: 0, below: 1 }],

@@ -1,5 +1,6 @@
 import type { OptionTable, Rule } from "../../data/options.js";
 import type { Id } from "../../data/subjects.js";
+import { type ScoreOptions, scoreOptions } from "../../functional/components.js";
 import {
   type BandwidthRule,
   type PaceOptions,
@@ -99,7 +100,7 @@ export const functionalRegressionOptions: OptionTable<FunctionalRegressionOption
   compat: paceOptions.compat,
 };
 
-export interface RegressionPredictOptions extends PredictOptions, Pick<PaceOptions, "scores"> {
+export interface RegressionPredictOptions extends PredictOptions, ScoreOptions {
   /**
    * `"mean"` (the default): the bands are for E(Y | X). `"response"`: for the smooth response itself,
    * which adds what the predictor leaves unexplained.
@@ -109,7 +110,7 @@ export interface RegressionPredictOptions extends PredictOptions, Pick<PaceOptio
 
 export const regressionPredictOptions: OptionTable<RegressionPredictOptions> = {
   ...predictOptions,
-  scores: { ...paceOptions.scores, help: "for a regression, how to score the predictor" },
+  scores: { ...scoreOptions.scores, help: "for a regression, how to score the predictor" },
   covers: {
     accepts: [{ type: "choice", of: ["mean", "response"] }],
     help: "for a regression, what the bands are for (default mean)",
