@@ -38,7 +38,8 @@ function literalSplit(x, order, m, center) {
   const d = transpose(toRows(eigh(first).vectors)).map((q) => dot(q, apply(second, q)));
   const rank = Math.min(m - center, p);
   const shared = total(d.slice(rank)) / (p - rank);
-  return { first, second, estimate: matrixFunction(first, (_, i) => (i < rank ? d[i] : shared)) };
+  const variances = d.map((value, i) => (i < rank ? value : shared));
+  return { first, second, variances, estimate: matrixFunction(first, (_, i) => variances[i]) };
 }
 
 const mean = (matrices) =>
@@ -137,4 +138,22 @@ test("refuses what cannot be split", () => {
   for (const rowOrders of [[], [[0, 1, 2, 3, 3]], [[0, 1]], [0, 1, 2, 3, 4], {}]) {
     expect(() => nercome(x, { rowOrders })).toFailWith("INVALID_OPTION", /rowOrders/);
   }
+});
+
+test("can put the averaged variances on the whole sample's eigenvectors", () => {
+  fc.assert(
+    fc.property(anySize, anySize, fc.boolean(), fc.nat(), (n, p, center, seed) => {
+      const [x, rowOrders] = [unevenRows(n, p, seed), orders(3, n, seed)];
+      const fit = nercome(x, { center, rowOrders, eigenvectors: "sample" });
+      expect(fit.splitSize).toBe(nercome(x, { center, rowOrders }).splitSize);
+      const variances = columnMeans(
+        rowOrders.map((order) => literalSplit(x, order, fit.splitSize, center).variances),
+      );
+      const whole = scatter(x, n, center ? undefined : times(p, () => 0));
+      expect(fit.covariance).toAgreeWith(
+        matrixFunction(whole, (_, i) => variances[i]),
+        1e-9,
+      );
+    }),
+  );
 });

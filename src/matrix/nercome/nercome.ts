@@ -33,6 +33,11 @@ export interface NercomeOptions extends SampleOptions, ValidationOptions {
   candidates?: { splitSize?: ArrayLike<number>; splits?: ArrayLike<number> };
   /** Your own splits, each an order of the rows 0 to n − 1, whose first m form the first part. */
   rowOrders?: readonly ArrayLike<number>[];
+  /**
+   * `"sample"` puts the averaged variances on the whole sample's eigenvectors, as Abadir, Distaso and
+   * Žikeš (2014) do. Default `"splits"`.
+   */
+  eigenvectors?: "splits" | "sample";
   /** Default 1. */
   seed?: number;
 }
@@ -62,6 +67,10 @@ export const nercomeOptions: OptionTable<NercomeOptions> = {
     accepts: [{ type: "custom", expected: "a list of orders of the rows" }],
     help: "the splits themselves",
   },
+  eigenvectors: {
+    accepts: [{ type: "choice", of: ["splits", "sample"] }],
+    help: "average the splits' matrices, or only their variances (default splits)",
+  },
   seed: seedOption,
   ...validationOptions,
   ...sampleOptions,
@@ -87,7 +96,7 @@ export function nercome(data: MatrixInput, options: NercomeOptions = {}): Nercom
     const sizes = splitSizes(sample.n, options);
     const counts = splitCounts(options);
     const nextOrder = orderSource(sample, options);
-    const averages = new SplitAverages(workspace, sample, sizes);
+    const averages = new SplitAverages(workspace, sample, sizes, options.eigenvectors === "sample");
     const averageOver = (count: number): Tuned => {
       // 1. Split, decompose the first part, and measure the second along its axes.
       while (averages.count < count) {

@@ -20,7 +20,12 @@ import { sum } from "../../data/arrays.js";
 import { formOfCore } from "../eigenvalue-map.js";
 import type { SpectralForm } from "../forms/spectral.js";
 import { heldOutSpectrum } from "../held-out.js";
-import { rankTolerance, startAxesOfMatrix, startAxesOfRows } from "../principal-axes.js";
+import {
+  axesOfMatrix,
+  rankTolerance,
+  startAxesOfMatrix,
+  startAxesOfRows,
+} from "../principal-axes.js";
 import { rowsOf, type Sample, sampleAxes } from "../sample.js";
 
 /** The axes P of a first part, and the scatter of the second part along them and elsewhere. */
@@ -35,6 +40,8 @@ interface Totals {
   /** With `floor`, the sum of the estimates is core + floor·I. */
   readonly core: Block;
   floor: number;
+  /** The variances above the floor, by the rank of their axis. */
+  readonly excess: Float64Array;
   /** How often each row was in the second part. */
   readonly heldOut: Float64Array;
   /** Σ ȳ₂ȳ₂ᵀ over the second parts' means. */
@@ -52,6 +59,8 @@ export class SplitAverages {
   private readonly rows: Block;
   private readonly basis: Block | undefined;
   private readonly scatter: Block;
+  /** The whole sample's eigenvectors, if the variances are to go on them. */
+  private readonly axes: Block | undefined;
   private readonly totals = new Map<number, Totals>();
 
   /** `sizes` are the rows of the first part, ascending. A wide sample's rows are destroyed. */
@@ -59,6 +68,7 @@ export class SplitAverages {
     workspace: Workspace,
     private readonly sample: Sample,
     sizes: readonly number[],
+    onSampleAxes: boolean,
   ) {
     const { n, p } = sample;
     const rows = rowsOf(sample, "Sample splitting");
@@ -68,9 +78,11 @@ export class SplitAverages {
     const job = `NERCOME on ${n} × ${p} values`;
     requireMemory(q * (3 * n + (2 * sizes.length + 8) * q), job, "Give one `splitSize`.");
     this.scatter = symmetricProduct(workspace, this.rows.T, this.rows);
+    if (onSampleAxes) this.axes = axesOfMatrix(workspace, copy(workspace, this.scatter)).vectors;
     for (const size of sizes) {
       const [core, means] = [workspace.zeros(q, q), workspace.zeros(q, q)];
-      this.totals.set(size, { core, floor: 0, heldOut: new Float64Array(n), means });
+      const [excess, heldOut] = [new Float64Array(q), new Float64Array(n)];
+      this.totals.set(size, { core, floor: 0, excess, heldOut, means });
     }
   }
 
@@ -115,9 +127,13 @@ export class SplitAverages {
 
   /** The average at one size. Unless more is to be asked, the basis is rotated in place. */
   average(size: number, isLast: boolean): SpectralForm {
-    const { core, floor } = this.totals.get(size) as Totals;
+    const { core, floor, excess } = this.totals.get(size) as Totals;
+    const { axes } = this;
     return withWorkspace((scope) => {
-      const mean = scale(mirrorLower(copy(scope, core)), 1 / this.count);
+      const total = axes
+        ? product(scope, axes.T, scaleRows(copy(scope, axes), excess.subarray(0, axes.rows)))
+        : copy(scope, core);
+      const mean = scale(mirrorLower(total), 1 / this.count);
       const basis = this.basis && !isLast ? copy(scope, this.basis) : this.basis;
       return formOfCore(mean, basis, floor / this.count);
     });
@@ -177,6 +193,7 @@ export class SplitAverages {
     const excess = mass.map((value) => value / this.divisor(size) - floor);
     addProduct(totals.core, vectors.T, scaleRows(copy(workspace, vectors), excess), 1, "lower");
     totals.floor += floor;
+    for (let k = 0; k < excess.length; k++) totals.excess[k] += excess[k];
   }
 }
 
