@@ -438,3 +438,96 @@ describe("prediction and input", () => {
     );
   });
 });
+
+describe("the choices of model", () => {
+  const residuals = jitteredVisits({ subjects: 60, share: 0.6, rho: 0.8, seed: 2 });
+  const run = (options, values = residuals.errors) =>
+    semiparametricCovariance(
+      { id: residuals.id, t: residuals.t, y: values },
+      { mean: "zero", bandwidth: 3, ...options },
+    );
+  const { errors } = residuals;
+
+  test.each([{ order: 2 }, {}])("empty `parameters` fix nothing in a mixture with %j", (more) => {
+    const options = { correlation: "mixture", ...more };
+    const { correlation } = run({ ...options, parameters: {} });
+    expect(correlation).toEqual(run(options).correlation);
+    expect(correlation.parameters.range1).toBeLessThan(correlation.parameters.range2);
+  });
+
+  test("a fixed member of a mixture keeps its place, and needs the order", () => {
+    const options = { correlation: "mixture", parameters: { range1: 5 } };
+    const { range1, range2 } = run({ ...options, order: 2 }).correlation.parameters;
+    expect([range1, range2 < range1]).toEqual([5, true]);
+    expect(() => run(options)).toFailWith("INVALID_OPTION", /one correlation and order/);
+  });
+
+  test("AIC and BIC charge 2 and log n for each free parameter", () => {
+    const fit = run({ correlation: "aic" });
+    const counts = [1, 3, 5, 2];
+    expect(fit.candidates.map(({ aic, bic }) => [aic, bic])).toAgreeWith(
+      fit.candidates.map(({ logLikelihood }, k) =>
+        [2, Math.log(60)].map((cost) => cost * counts[k] - 2 * logLikelihood),
+      ),
+    );
+    const [best] = fit.candidates.toSorted((a, b) => a.aic - b.aic);
+    expect(fit.correlation.family).toBe(best.family);
+  });
+
+  test("a random intercept is a constant in a mixture of custom families", () => {
+    const levels = new Random(5).normals(60);
+    const values = errors.map((error, j) => error + levels[residuals.id[j]]);
+    const decaying = {
+      parameters: { range: { start: 1, lower: 0.01, upper: 100 } },
+      correlation: (s, u, { range }) => Math.exp(-Math.abs(s - u) / range),
+    };
+    const [builtIn, custom] = [
+      { correlation: "ar1", randomIntercept: true },
+      { correlation: [decaying, { parameters: {}, correlation: () => 1 }] },
+    ].map((options) => run(options, values));
+    expect(builtIn.correlation.parameters.intercept).toBeGreaterThan(0.3);
+    expect(custom.covarianceAt([1, 2, 11])).toAgreeWith(builtIn.covarianceAt([1, 2, 11]), 1e-4);
+  });
+
+  test("the variance's bandwidth is the plug-in rule's, or that of leaving out each subject", () => {
+    const order = times(t.length, (j) => j).sort((a, b) => t[a] - t[b]);
+    const squares = data.errors.map((error) => error * error);
+    const tuned = (variance) =>
+      semiparametricCovariance({ id, t, y: data.errors }, { mean: "zero", bandwidth: { variance } })
+        .tuning.varianceBandwidth;
+    const plugIn = plugInBandwidth(
+      Float64Array.from(grid),
+      Float64Array.from(pick(squares, order)),
+    );
+    expect(tuned("plug-in").value).toAgreeWith(2.214 * plugIn, 1e-8);
+
+    const error = (h) =>
+      total(
+        t.map((at, j) => {
+          const weights = kernel(h, at).map((weight, l) => (id[l] === id[j] ? 0 : weight));
+          return (squares[j] - dot(weights, squares) / total(weights)) ** 2;
+        }),
+      );
+    const { value, search } = tuned("cv");
+    expect(Math.min(...search.scores) / search.scores.at(-2)).toAgreeWith(
+      error(value) / error(search.candidates.at(-2)),
+      1e-9,
+    );
+  });
+
+  test("pointwise intervals are normal ones at the level, for the variance on the log scale", () => {
+    const { varying, variance } = semiparametricCovariance(data, { bandwidth, level: 0.9 });
+    const limits = (values, errors) =>
+      [-1, 1].map((sign) => values.map((x, g) => x + sign * 1.6448536269514722 * errors[g]));
+    for (const { values, standardErrors, lower, upper } of varying)
+      expect([lower, upper]).toAgreeWith(limits(values, standardErrors), 1e-9);
+    const { values, standardErrors, lower, upper } = variance;
+    expect([lower.map(Math.log), upper.map(Math.log)]).toAgreeWith(
+      limits(
+        values.map(Math.log),
+        standardErrors.map((error, g) => error / values[g]),
+      ),
+      1e-9,
+    );
+  });
+});

@@ -66,7 +66,7 @@ export function candidateModels(
   if (correlation === "ar1" || correlation === "arma")
     return { models: [of(1, correlation === "arma")], rule: "bic" };
   if (typeof order === "number") return { models: [of(order)], rule: "bic" };
-  if (options.parameters)
+  if (Object.keys(options.parameters ?? {}).length > 0)
     throw invalidOption("To fix `parameters`, name one correlation and order.");
   const mixtures = range(MOST_EXPONENTIALS).map((k) => of(k + 1));
   return correlation === "mixture"
