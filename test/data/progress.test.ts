@@ -1,15 +1,21 @@
 import { expect, test } from "vitest";
 import { workspaceInUse } from "../../bindings/workspace.js";
 import {
+  backtest,
   blockCorrelation,
+  canonicalCorrelation,
   covariance,
+  covarianceLasso,
+  covarianceRidge,
+  gaussianMixture,
   graphicalLasso,
+  minimumVariance,
   multiply,
   pace,
   withProgress,
 } from "../../src/index.js";
 import { Random } from "../../src/numeric/random.js";
-import { normalRows } from "../support/dense.js";
+import { normalRows, scaled } from "../support/dense.js";
 
 const random = new Random(1);
 const id = Array.from({ length: 300 }, (_, k) => k % 60);
@@ -61,4 +67,38 @@ test.each([
   expect(() => withProgress({ signal: abortedOnceStarted() }, work)).toFailWith("CANCELLED");
   expect(workspaceInUse()).toBe(0);
   expect(JSON.stringify(work())).toBe(JSON.stringify(before));
+});
+
+const rows = normalRows(30, 6).map((row) => row.map((x, j) => x + (j + 1) * row[0]));
+const [left, right] = [rows.map((row) => row.slice(0, 3)), rows.map((row) => row.slice(3))];
+const response = rows.map((row) => row[5]);
+const risks = covariance(rows);
+
+test.each([
+  ["the mixture's EM", "iterations", () => gaussianMixture(rows, 2, { lambda: 1, starts: 1 })],
+  ["the mixture's starts", "starts", () => gaussianMixture(rows, 2, { lambda: 1, starts: 3 })],
+  ["a long-only portfolio", "iterations", () => minimumVariance(risks, { longOnly: true })],
+  ["a backtest", "periods", () => backtest(scaled(rows, 0.01), { window: 12, holding: 4 })],
+  ["ridge regression", "candidates", () => covarianceRidge(left, response)],
+  ["the lasso", "candidates", () => covarianceLasso(left, response)],
+  ["canonical correlation", "candidates", () => canonicalCorrelation(left, right)],
+])("%s counts its %s, and stops at the one that is aborted", (_, name, work) => {
+  const watch = (last) => {
+    const [steps, controller] = [[], new AbortController()];
+    const onProgress = (step) => {
+      if (step.stage === name) steps.push(step);
+      if (steps.length === last) controller.abort();
+    };
+    const monitor = { onProgress, interval: 0, signal: controller.signal };
+    return { steps, run: () => withProgress(monitor, work) };
+  };
+  const [whole, cut] = [watch(Infinity), watch(2)];
+  const answer = JSON.stringify(whole.run());
+  expect(whole.steps[1].done).toBeGreaterThan(whole.steps[0].done);
+  for (const { done, total } of whole.steps) expect(done).toBeLessThan(total);
+
+  expect(cut.run).toFailWith("CANCELLED");
+  expect(cut.steps).toEqual(whole.steps.slice(0, 2));
+  expect(workspaceInUse()).toBe(0);
+  expect(JSON.stringify(work())).toBe(answer);
 });
