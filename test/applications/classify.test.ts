@@ -258,3 +258,18 @@ test("purity counts each cluster's commonest class", () => {
   expect(purity([0, 0, 0, 1, 1], ["a", "a", "b", "b", "b"])).toBe(0.8);
   expect(() => purity([0], [0, 1])).toFailWith("INVALID_INPUT");
 });
+
+test("a mixture's λ is scored by the likelihood of held-out rows", () => {
+  const options = { standardize: false, folds: 3, foldOrder: "contiguous" };
+  const heldOut = (lambda) =>
+    times(3, (k) =>
+      cernn(x.toSpliced(20 * k, 20), { lambda, alpha: 0.5 }).logLikelihood(
+        x.slice(20 * k, 20 * k + 20),
+      ),
+    );
+  const { search } = gaussianMixture(x, 1, { ...options, candidates: [0.5, 20] }).tuning.lambda;
+  expect(search.scores).toAgreeWith(
+    search.candidates.map((lambda) => -total(heldOut(lambda)) / 60),
+    1e-9,
+  );
+});

@@ -366,3 +366,16 @@ describe("conditionalForecast", () => {
     }
   });
 });
+
+test("canonicalCorrelation tunes the second block as it does the first", () => {
+  const [x, { y }] = [applied.x, applied.canonical];
+  const [few, many, folds] = [[0.5, 40], [0.1, 3, 90], { folds: 3, foldOrder: "contiguous" }];
+  const [forward, backward] = [
+    canonicalCorrelation(x, y, { ...folds, candidates: { lambdaX: few, lambdaY: many } }),
+    canonicalCorrelation(y, x, { ...folds, candidates: { lambdaX: many, lambdaY: few } }),
+  ];
+  const [second, first] = [forward.tuning.lambdaY, backward.tuning.lambdaX];
+  expect(second.value).toBe(first.value);
+  expect(Math.min(...second.search.scores)).toAgreeWith(Math.min(...first.search.scores), 1e-8);
+  expect(forward.correlations).toAgreeWith(backward.correlations, 1e-9);
+});

@@ -4,6 +4,7 @@ import { bivariateSpatialMultilevel, rowOf, toRows } from "../../src/index.js";
 import { times, total } from "../support/dense.js";
 import { expectMeans } from "../support/monte-carlo.js";
 import { codes, withValues } from "../support/unit-samples.js";
+import { longUnits, pairsOf } from "../support/units.js";
 
 const paired = unitCurves(pairedCrypts, { subjects: 25 }).data;
 const PAPER = { cutoff: 2.5, mean: "polynomial", degree: [1, 2], level: 0.9 };
@@ -156,4 +157,31 @@ describe("bivariateSpatialMultilevel", () => {
     expect(total(rowOf(own.means, 0).slice(30)) / 30).toAgreeWith(share, 0.1);
     expect(own.noiseVariances[1] / own.varianceShares[1].noise).toAgreeWith(0.22, 0.15);
   });
+});
+
+test("each lag holds the pairs within the radius, which is chosen for 30 or more", () => {
+  const { covariogram, tuning } = bivariateSpatialMultilevel(paired, PAPER);
+  const distances = pairsOf(paired)
+    .map(({ distance }) => distance)
+    .filter((d) => d < 2.5);
+  const within = (lag) => distances.filter((d) => Math.abs(d - lag) <= tuning.radius.value).length;
+  expect(tuning.radius.rule).toBe("pairs");
+  expect(covariogram.pairs.slice(1)).toEqual(covariogram.offsets.data.slice(1).map(within));
+  const narrow = bivariateSpatialMultilevel(paired, { ...PAPER, radius: 1e-6 });
+  expect([...new Set(narrow.covariogram.pairs.slice(1))]).toEqual([30]);
+});
+
+test("unequal times are binned for the covariances", () => {
+  const long = longUnits(paired);
+  const t = long.t.map((time, k) => Math.min(Math.max(time + 1e-4 * Math.sin(k), 0), 1));
+  const [even, binned] = [long, { ...long, t }].map((data) =>
+    bivariateSpatialMultilevel(data, { ...PAPER, grid: paired.t }),
+  );
+  expect(codes(binned)).toContain("BINNED_TIMES");
+  for (const read of [
+    (fit) => fit.within.eigenvalues,
+    (fit) => fit.noiseVariances,
+    (fit) => fit.means,
+  ])
+    expect(read(binned)).toAgreeWith(read(even), 1e-3);
 });

@@ -388,3 +388,57 @@ describe("input", () => {
     expect(first.slice(0, 3)).toEqual([next, grid[0], fit.forecast().curves.data[0]]);
   });
 });
+
+describe("tuning and noise", () => {
+  test("each bandwidth is the best by its error on held-out curves", () => {
+    const { tuning } = functionalTimeSeries(data, { span: SPAN, grid: SIZE, folds: "loo" });
+    const lineError = (y, h) =>
+      total(
+        data.t.map((t, j) => {
+          const weights = data.id.map((id) => Number(id !== data.id[j]));
+          return (y[j] - literalLine({ t: data.t, y, weights }, "epanechnikov", h, t)[0]) ** 2;
+        }),
+      );
+    const squares = data.t.map(
+      (t, j) =>
+        (data.y[j] - literalLine(data, "epanechnikov", tuning.meanBandwidth.value, t)[0]) ** 2,
+    );
+    for (const [name, y] of Object.entries({ mean: data.y, variance: squares })) {
+      const { candidates, scores } = tuning[`${name}Bandwidth`].search;
+      expect(scores.at(-2) / scores.at(-1)).toAgreeWith(
+        lineError(y, candidates.at(-2)) / lineError(y, candidates.at(-1)),
+        1e-9,
+      );
+    }
+    for (const name of ["mean", "covariance", "variance"]) {
+      const { value, rule, search } = tuning[`${name}Bandwidth`];
+      const best = search.candidates[search.scores.indexOf(Math.min(...search.scores))];
+      expect([rule, value]).toEqual(["cv", best]);
+    }
+  });
+
+  test("σ² is the excess on the diagonal over the whole range, or the likeliest value", () => {
+    const rows = simulateSeries({ process: fma, length: 60, mostPoints: 8 }).data;
+    const random = new Random(2);
+    const seen = keepRows(rows, (j) => !Number.isNaN(rows.y[j]));
+    const noisy = { ...seen, y: seen.y.map((y) => y + 3 * random.normal()) };
+    const noiseBy = (noiseVariance) => functionalTimeSeries(noisy, { ...QUICK, noiseVariance });
+    const diagonal = noiseBy("diagonal");
+    const residuals = noisy.t.map(
+      (t, j) => noisy.y[j] - literalLine(noisy, "epanechnikov", H, t)[0],
+    );
+    const squares = { t: noisy.t, y: residuals.map((r) => r * r) };
+    const products = productsAt(0, residuals, noisy);
+    const excess = linearGrid(diagonal.grid[0], diagonal.grid.at(-1), 21).map(
+      (s) =>
+        literalLine(squares, "epanechnikov", H, s)[0] -
+        literalDiagonal(products, "epanechnikov", H, s),
+    );
+    expect(diagonal.noiseVariance).toAgreeWith(
+      (total(excess) - (excess[0] + excess[20]) / 2) / 20,
+      1e-9,
+    );
+    // A variance from 240 values deviates by 9%.
+    expect(noiseBy("likelihood").noiseVariance).toAgreeWith(9.1, 0.27);
+  });
+});

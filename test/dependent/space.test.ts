@@ -408,3 +408,55 @@ describe("input", () => {
 });
 
 const { file } = scratch();
+
+describe("shared and general correlations", () => {
+  const { data } = sample({ sites: [80], correlations: [{ range: 6 }, { range: 2 }] });
+  const options = { ...QUICK, offsets: [1, 2, 3, 4], nested: false };
+  /** The squared distance of some components' empirical correlations from one model. */
+  const misfit = ({ covariogram }, components, model) => {
+    const fitted = correlationsAt(
+      model,
+      times(4, (l) => [l + 1, 0]),
+    );
+    const rows = toRows(covariogram.empirical);
+    return total(rows.flatMap((row, l) => components.map((k) => (row[k] - fitted[l]) ** 2)));
+  };
+
+  test.each([
+    [{ groups: "separate" }, [[0], [1]], ["range"]],
+    [{ groups: "separable" }, [[0, 1]], ["range"]],
+    [{ groups: [1, 2, 1], components: 3 }, [[0, 2], [1]], ["range"]],
+    [{ groups: "separable", smoothness: "estimate" }, [[0, 1]], ["range", "smoothness"]],
+  ])("%j gives each group its least-squares model", (changes, groups, free) => {
+    const fit = space(data, { ...options, ...changes });
+    for (const group of groups) {
+      const model = fit.correlations[group[0]];
+      expect(fit.correlations[group.at(-1)]).toEqual(model);
+      const rivals = free.flatMap((name) =>
+        [0.98, 1.02].map((factor) =>
+          misfit(fit, group, { ...model, [name]: factor * model[name] }),
+        ),
+      );
+      expect(misfit(fit, group, model)).toBeLessThan(Math.min(...rivals));
+    }
+  });
+
+  test("cross-validation keeps the fewest components within 1% of the lowest error", () => {
+    const { value, search } = space(data, { ...options, components: "cv" }).tuning.components;
+    const lowest = Math.min(...search.scores);
+    expect(value).toBe(1 + search.scores.findIndex((error) => error <= 1.01 * lowest));
+    expect(search.scores[1]).toBeLessThan(search.scores[0]);
+  });
+
+  test("dense curves are tested for separability too", () => {
+    const correlations = [{ range: 8 }, { range: 0.5 }];
+    const { sites, truth } = sample({ sites: [150], correlations });
+    const [t, noise] = [linearGrid(0, 1, 20), normalRows(150, 20)];
+    const y = build(150, 20, (i, g) => truth(i, t[g]) + 0.3 * noise[i][g]);
+    const { tests } = space(
+      { t, y, coordinates: sites },
+      { ...options, grid: undefined, estimator: "scores", test: "separability", bootstrap: 19 },
+    );
+    expect(tests[0]).toMatchObject({ hypothesis: "separability", pValue: 0.05 });
+  });
+});

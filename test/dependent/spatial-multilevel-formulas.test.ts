@@ -27,6 +27,8 @@ import {
   inverse,
   logDet,
   matmul,
+  minusRow,
+  plus,
   scaled,
   scatter,
   times,
@@ -145,6 +147,33 @@ describe("the moments", () => {
           return (g[a] - below - ((distance % 30) / 30) * (above - below)) ** 2;
         }),
       );
+    expect(scores[0] / scores.at(-1)).toAgreeWith(
+      error(candidates[0]) / error(candidates.at(-1)),
+      1e-10,
+    );
+  });
+
+  test("cross-validation of the neighbours predicts from the others' nearest pairs", () => {
+    const { candidates, scores } = spatialMultilevel(small, { cutoff: 600 }).tuning.neighbours
+      .search;
+    const g = near.map((pair) => triangle(half(pair)));
+    const error = (count) => {
+      const windows = times(21, (l) => {
+        const gaps = near.map(({ distance }) => Math.abs(distance - 30 * l));
+        const reach = gaps.toSorted((a, b) => a - b)[count - 1];
+        return gaps.map((gap) => gap <= reach);
+      });
+      const squares = near.map(({ j, distance }, a) => {
+        const [below, above] = [0, 1].map((step) => {
+          const window = windows[Math.floor(distance / 30) + step];
+          const w = near.map((other, b) => Number(window[b] && small.id[other.j] !== small.id[j]));
+          return dot(w, g) / total(w);
+        });
+        return (g[a] - below - ((distance % 30) / 30) * (above - below)) ** 2;
+      });
+      return total(squares);
+    };
+    expect(candidates.at(-1)).toBeGreaterThan(candidates[0]);
     expect(scores[0] / scores.at(-1)).toAgreeWith(
       error(candidates[0]) / error(candidates.at(-1)),
       1e-10,
@@ -420,4 +449,16 @@ describe("the spatial covariances", () => {
         ),
     );
   });
+});
+
+test("the unbiased covariance between subjects gives back what centring by group takes", () => {
+  const [plain, unbiased] = [false, true].map((flag) =>
+    toRows(unitMoments(readUnits(small, 1).units, small.t, 600, flag).between),
+  );
+  const means = times(10, (i) => columnMeans(toRows(small.y).slice(7 * i, 7 * i + 7)));
+  const deviations = [means.slice(0, 5), means.slice(5)].flatMap((own) =>
+    minusRow(own, columnMeans(own)),
+  );
+  // The covariance of a group's mean curve: that of the subjects' means, over their number.
+  expect(plus(unbiased, plain, -1)).toAgreeWith(scaled(scatter(deviations, 8), 1 / 5), 1e-10);
 });

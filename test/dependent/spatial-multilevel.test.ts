@@ -281,3 +281,43 @@ test.each([
   expect(means({})).toEqual(means({ estimator }));
   expect(means({})).not.toEqual(means({ estimator: other }));
 });
+
+test("the thresholds keep the fewest components that satisfy both", () => {
+  const all = spatialMultilevel(small, { cutoff: 600, components: 50 });
+  for (const [explained, negligible] of [
+    [0.5, 0.9],
+    [0.5, 0.03],
+    [0.97, 0.9],
+  ]) {
+    const fit = spatialMultilevel(small, {
+      cutoff: 600,
+      components: "threshold",
+      explained,
+      negligible,
+    });
+    for (const name of ["between", "within"]) {
+      const { eigenvalues } = all[name];
+      const shares = eigenvalues.map((value) => value / total(eigenvalues));
+      const holds = (k) =>
+        total(shares.slice(0, k)) >= explained && shares.slice(k).every((x) => x < negligible);
+      expect(fit[name].eigenvalues.length).toBe(times(shares.length + 1, holds).indexOf(true));
+    }
+  }
+});
+
+test.each(["gls", "independence"])(
+  "spline means by %s follow a wave that a line misses",
+  (estimator) => {
+    const wave = (group, t) => (5 + group) * Math.sin(2 * Math.PI * t);
+    const model = { ...crypts(), mean: (group, _, t) => wave(group, t) };
+    const { data } = unitCurves(model, { subjects: 30, units: 6 });
+    const truth = [0, 1].flatMap((group) => Array.from(data.t, (t) => wave(group, t)));
+    const largestError = (options) => {
+      const { means, meanBands } = spatialMultilevel(data, { cutoff: 1000, estimator, ...options });
+      const errors = meanBands.flatMap((bands) => [...bands.standardErrors]);
+      return Math.max(...truth.map((mean, k) => Math.abs(means.data[k] - mean) / errors[k]));
+    };
+    expect(largestError({ mean: "spline" })).toBeLessThan(4);
+    expect(largestError(POLYNOMIAL)).toBeGreaterThan(10);
+  },
+);

@@ -9,6 +9,7 @@ import {
   informativeFpca,
   load,
   pace,
+  smoothSpline,
   splineBasis,
   toRows,
 } from "../../src/index.js";
@@ -17,7 +18,9 @@ import { warningCodes } from "../catalog/suite.js";
 import {
   apply,
   build,
+  diag,
   dot,
+  eye,
   fixture,
   inverse,
   matmul,
@@ -301,5 +304,38 @@ describe("the paper's simulations", () => {
     // With signs left as they fall, the errors would be as large as the eigenfunction, about 0.22.
     expect(total(fit.bands.eigenfunctions[0].standardErrors) / 21).toBeLessThan(0.1);
     expect(load(JSON.stringify(fit)).bands).toEqual(fit.bands);
+  });
+});
+
+describe("after the visit model", () => {
+  // σ² takes up the error in the covariance, so it runs high on a few hundred subjects.
+  const curves = sparseCurves({ subjects: 3000, points: [4, 8], gridSize: 21 });
+  const weights = curves.t.map((t) => 0.5 + t);
+  const options = { grid: linearGrid(0, 1, 21), knots: 5, explained: 1 };
+  const fit = informativeFpca({ ...curves, weights }, options);
+
+  test("σ² is found, and the scores are conditional expectations without weights", () => {
+    expect(fit.noiseVariance).toAgreeWith(0.25, 0.1);
+    const own = times(curves.y.length, (j) => j).filter((j) => curves.id[j] === 0);
+    const places = own.map((j) => Math.round(20 * curves.t[j]));
+    const phi = places.map((g) => toRows(fit.eigenfunctions)[g]);
+    const h = matmul(diag(fit.eigenvalues), transpose(phi));
+    const sigma = plus(matmul(phi, h), eye(own.length), fit.noiseVariance);
+    const residuals = own.map((j, k) => curves.y[j] - fit.mean[places[k]]);
+    expect(toRows(fit.scores)[0]).toAgreeWith(apply(matmul(h, inverse(sigma)), residuals), 1e-8);
+  });
+
+  test("GCV can choose both penalties, of which the mean's is that of the weighted spline", () => {
+    const { tuning, mean, eigenvalues } = informativeFpca(
+      { ...curves, weights },
+      { ...options, lambda: "gcv" },
+    );
+    expect([tuning.meanLambda.rule, tuning.covarianceLambda.rule]).toEqual(["gcv", "gcv"]);
+    const spline = smoothSpline(
+      { t: curves.t, y: curves.y, weights },
+      { knots: 5, penalty: "derivative", lambda: "gcv" },
+    );
+    expect(mean).toAgreeWith(spline.predict(fit.grid), 1e-6);
+    expect(eigenvalues.slice(0, 2)).toAgreeWith([1, 0.5], 0.1);
   });
 });

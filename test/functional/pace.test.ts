@@ -220,3 +220,13 @@ test("options at odds with the data are named", () => {
     /"a" has time 1.01/,
   );
 });
+
+test("two billion pairs are neither listed nor factored", () => {
+  // As a list they would take 16 GB, and the matrix over one subject's points 3 GB.
+  const [subjects, points] = [5, 20_000];
+  const id = times(subjects * points, (j) => j % subjects);
+  const t = id.map((_, j) => (j * 0.6180339887498949) % 1);
+  const y = id.map((i) => i - 2);
+  const fit = pace({ id, t, y }, { bins: false, noiseVariance: 0.01, grid: 11, components: 1 });
+  expect([fit.eigenvalues, fit.scores]).toAgreeWith([2, -2, -1, 0, 1, 2], 0.01);
+});

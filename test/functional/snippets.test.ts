@@ -7,7 +7,8 @@ import { eigh, estimateNoise, load, snippets } from "../../src/index.js";
 import { ParameterSpace } from "../../src/numeric/parameters.js";
 import { Random } from "../../src/numeric/random.js";
 import { warningCodes } from "../catalog/suite.js";
-import { build, times, total } from "../support/dense.js";
+import { build, dot, times, total } from "../support/dense.js";
+import { literalLine } from "../support/local.js";
 
 const data = snippetCurves({ subjects: 120, noiseVariance: 0.1, seed: 3 });
 const { id, t, y } = data;
@@ -305,4 +306,28 @@ describe("the correlation", () => {
       /gave 2 at times/,
     );
   });
+});
+
+test("both bandwidths are scored by the error on held-out subjects", () => {
+  const fit = snippets(data, { folds: 3, foldOrder: "contiguous", noiseVariance: 0.1 });
+  const level = total(y) / count;
+  const centred = y.map((value) => value - level);
+  const { meanBandwidth, varianceBandwidth } = fit.tuning;
+  const even = times(count, () => 1 / count);
+  const squares = t.map(
+    (at, j) => (centred[j] - ridgedLine(centred, even, meanBandwidth.value, at)) ** 2,
+  );
+  for (const [{ value, search }, values] of [
+    [meanBandwidth, centred],
+    [varianceBandwidth, squares],
+  ]) {
+    const heldOut = (h) =>
+      t.map((at, j) => {
+        const weights = id.map((i) => Number(Math.floor(i / 40) !== Math.floor(id[j] / 40)));
+        return (values[j] - literalLine({ t, y: values, weights }, "epanechnikov", h, at)[0]) ** 2;
+      });
+    const h = search.candidates[15];
+    expect(search.scores[15]).toAgreeWith(total(heldOut(h)) / dot(values, values), 1e-9);
+    expect(value).toBe(search.candidates[search.scores.indexOf(Math.min(...search.scores))]);
+  }
 });

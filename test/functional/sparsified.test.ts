@@ -15,11 +15,14 @@ import {
 } from "../../src/index.js";
 import { warningCodes } from "../catalog/suite.js";
 import {
+  apply,
   build,
   columnMeans,
   dot,
   inverse,
+  leastSquares,
   matmul,
+  minusRow,
   plus,
   scaled,
   scatter,
@@ -245,5 +248,66 @@ describe.each(["spline", "mask"])("messages of a %s", (scheme) => {
         times(90, (i) => i % 3),
       ),
     ).toBeGreaterThan(0.95);
+  });
+});
+
+describe("means and errors", () => {
+  const sparsifier = new Sparsifier(t, { scheme: "mask", size: 8 });
+  const messages = sparsifier.encode(y, ids);
+  const kept = times(24, (j) => ids.filter((i) => messages[i].indices.includes(j)));
+  const sums = kept.map((nodes, j) => total(nodes.map((i) => rows[i][j])));
+
+  test("each estimator has its own mean", () => {
+    const meanBy = (options) => sparsifiedCovariance({ sparsifier, messages }, options).mean;
+    expect(meanBy({})).toAgreeWith(sums.map((sum, j) => sum / kept[j].length));
+    expect(meanBy({ estimator: "plain" })).toAgreeWith(sums.map((sum) => (3 * sum) / 30));
+    // T(r) = r gives β̄ = n/(1 − (1 − π)ⁿ), and a ratio of n − 1 is that T.
+    const averages = sums.map((sum, j) => sum / kept[j].length / (1 - (2 / 3) ** 30));
+    expect(meanBy({ estimator: "spatial", scaling: "mean", ratio: 29 })).toAgreeWith(
+      averages,
+      1e-11,
+    );
+    const b = toRows(splineBasis({ knots: 6, degree: 2 }).design(t));
+    expect(sparsifiedCovariance({ t, y }, { size: 8, degree: 2 }).mean).toAgreeWith(
+      apply(
+        b,
+        leastSquares(
+          b,
+          columnMeans(rows),
+          times(24, () => 1),
+        ),
+      ),
+      1e-10,
+    );
+  });
+
+  test("a node's mask follows from the seed and its id alone", () => {
+    const encode = (seed) =>
+      new Sparsifier(t, { scheme: "mask", size: 8, seed }).encode([rows[7]], [7]);
+    expect(encode(1)).toEqual([messages[7]]);
+    expect(encode(2)[0].indices).not.toEqual(messages[7].indices);
+  });
+
+  test("the approximate errors are the paper's Theorems 1 and 2", () => {
+    const z = minusRow(rows, columnMeans(rows));
+    const gram = matmul(z, transpose(z));
+    const own = total(gram.map((row, i) => row[i] ** 2));
+    const cross = dot(gram.flat(), gram.flat()) - own;
+    expect(maskingError(y, { size: 8, estimator: "plain" })).toAgreeWith((8 * own) / 900);
+    // The mean of T(r)^−power over r = given + Binomial(30 − given, ⅓).
+    const expected = (given, power) => {
+      let [chance, sum] = [(2 / 3) ** (30 - given), 0];
+      for (let r = given; r <= 30; r++) {
+        sum += chance * (1 + 15 * ((r - 1) / 29) ** 2) ** (-power / 2);
+        chance *= (30 - r) / (r - given + 1) / 2;
+      }
+      return sum;
+    };
+    const beta = 3 / expected(1, 1);
+    const [alone, paired] = [1, 2].map((given) => (beta ** 2 / 3 ** given) * expected(given, 2));
+    expect(maskingError(y, { size: 8, estimator: "spatial" })).toAgreeWith(
+      ((alone ** 2 - 1) * own + (paired ** 2 - 1) * cross) / 900,
+      1e-10,
+    );
   });
 });

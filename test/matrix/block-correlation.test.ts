@@ -205,3 +205,11 @@ describe("inference", () => {
     expect(() => fit.waldTest([1, 2])).toFailWith("INVALID_INPUT", /5 pairs/);
   });
 });
+
+test("the ratio rule takes its own δ, and an upper bound", () => {
+  const rows = grouped(200, 30, 3);
+  const { values } = eigh(covariance(rows).correlation);
+  const fit = blockCorrelation(rows, { delta: 2, maxBlocks: 2 });
+  expect(fit.ratios).toAgreeWith(times(2, (j) => (values[j] + 2) / (values[j + 1] + 2)));
+  expect(fit.blocks).toBe(1 + fit.ratios.indexOf(Math.max(...fit.ratios)));
+});

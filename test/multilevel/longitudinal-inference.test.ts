@@ -542,3 +542,17 @@ describe("the tests", () => {
     }
   });
 });
+
+test.each(["independent", "exchangeable", "unspecified"])(
+  "GCV chooses other penalties than REML for %s visits, and much the same curves",
+  (correlation) => {
+    const data = sample(correlation, { subjects: 100 });
+    const [reml, gcv] = ["reml", "gcv"].map((lambda) =>
+      longitudinalInference(data, { correlation, lambda }),
+    );
+    const [first, second] = [reml, gcv].map((fit) => fit.tuning["lambda[intercept]"]);
+    expect([second.rule, second.value === first.value]).toEqual(["gcv", false]);
+    const [ours, theirs, errors] = [part(gcv, "values"), ...results(reml)].map(flatten);
+    expect(Math.max(...ours.map((x, k) => Math.abs(x - theirs[k]) / errors[k]))).toBeLessThan(1);
+  },
+);

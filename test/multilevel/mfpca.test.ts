@@ -277,3 +277,12 @@ test("batches that are bad, or differ when read again, are named", () => {
     /agree/,
   );
 });
+
+test("each level keeps the fewest components that reach its own share", () => {
+  const explained = { between: 0.6, within: 0.95 };
+  const fit = mfpca(data, { explained });
+  for (const [name, share] of Object.entries(explained)) {
+    const shares = fit[name].explained;
+    expect([total(shares) >= share, total(shares.slice(0, -1)) >= share]).toEqual([true, false]);
+  }
+});

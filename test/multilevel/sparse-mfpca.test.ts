@@ -235,3 +235,16 @@ test("options that contradict each other are refused", () => {
     /together/,
   );
 });
+
+test.each(["spline", "local"])("the %s smoother finds σ², or takes it as given", (smoother) => {
+  const many = sparseNested({
+    ...design,
+    subjects: 1500,
+    points: 6,
+    gridSize: 41,
+    noiseDeviation: 2,
+  }).data;
+  const options = { smoother, grid: 21, ...(smoother === "local" && { bandwidth: 0.04 }) };
+  expect(sparseMfpca(many, options).noiseVariance).toAgreeWith(4, 0.1);
+  expect(sparseMfpca(data, { smoother, noiseVariance: 0.7 }).noiseVariance).toAgreeWith(0.7);
+});

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { factorData, vectorErrors } from "../../bench/cofa-designs.js";
+import { CURVE_VARIANCES, factorData, SLOPES, vectorErrors } from "../../bench/cofa-designs.js";
 import { median } from "../../bench/papers/study.js";
 import { withWorkspace } from "../../bindings/workspace.js";
 import { readJoint } from "../../src/data/joint.js";
@@ -448,4 +448,57 @@ describe("awkward input", () => {
     expect(() => cofa(several)).toFailWith("INVALID_INPUT", /1 set of curves/);
     expect(() => functionalNuclearNorm([0, 1], [[[1]]])).toFailWith("INVALID_INPUT", /2 × 1/);
   });
+});
+
+test("the penalty is the mean of the repeats' winners, which the seed fixes", () => {
+  const noisy = sample({ subjects: 40, snr: 1 });
+  const tuned = (options) => cofa(noisy, options).tuning.rankPenalty;
+  // A longer search starts with the splits of a shorter one, so differences single out each repeat.
+  const searches = times(6, (k) => tuned({ repeats: k + 1 }));
+  const winners = searches.map(({ search: { candidates, scores } }, k) => {
+    const own = scores.map(
+      (score, i) => (k + 1) * score - k * (searches[k - 1]?.search.scores[i] ?? 0),
+    );
+    return candidates[own.indexOf(Math.min(...own))];
+  });
+  expect(new Set(winners).size).toBeGreaterThan(1);
+  expect(searches[5].value).toAgreeWith(total(winners) / 6);
+  expect(tuned({ repeats: 6, seed: 2 }).value).not.toBe(searches[5].value);
+});
+
+test.each([
+  ["cofa", fit],
+  ["sparseCofa", sparse],
+])(
+  "%s has η = βλ, and shares of variance that follow from them",
+  (_, { eigenvalues, slopes, strengths, shared }) => {
+    const { common, curves, scalars } = eigenvalues;
+    expect(slopes.map((beta, k) => beta * common[k])).toAgreeWith(strengths);
+    const carried = total(slopes.map((beta, k) => beta * beta * common[k]));
+    expect([shared.curves, shared.scalars]).toAgreeWith([
+      total(common) / (total(common) + total(curves)),
+      carried / (carried + total(scalars)),
+    ]);
+  },
+);
+
+test("sparseCofa finds each set's own noise, and the variances that the sets share", () => {
+  const { curves, scalars } = sample({ isSparse: true, subjects: 1000 });
+  const extra = normalRows(1000, 50);
+  const y2 = { ...curves.y2, y: plus(toRows(curves.y2.y), extra, 0.2) };
+  const { sets, eigenvalues, slopes } = sparseCofa(
+    { curves: { ...curves, y2 }, scalars },
+    { rankPenalty: 2e-3, groupPenalty: 5e-4 },
+  );
+  const noise = total(CURVE_VARIANCES) / 25;
+  expect(sets.map((set) => set.noiseVariance)).toAgreeWith(
+    times(5, (r) => noise + (r === 1 ? 0.04 : 0)),
+    0.03,
+  );
+  // A variance from 1,000 subjects deviates by 4.5%.
+  const found = [...eigenvalues.common, ...eigenvalues.curves.slice(0, 2), ...slopes];
+  expect([...CURVE_VARIANCES, ...SLOPES].map((truth, k) => found[k] / truth)).toAgreeWith(
+    times(6, () => 1),
+    0.135,
+  );
 });

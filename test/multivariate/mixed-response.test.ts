@@ -21,6 +21,7 @@ import {
   normalRows,
   plus,
   scaled,
+  scatter,
   times,
   total,
   transpose,
@@ -342,4 +343,46 @@ test("fits two times with a polynomial basis, and says so otherwise", () => {
   expect(mixedResponseFpca(data, { ...quick, basis: "polynomial" }).tuning.components.value).toBe(
     2,
   );
+});
+
+test("the latent components are orthonormal over the responses, and reach their share", () => {
+  const { data } = mixedResponses({ subjects: 100, points: 12 });
+  const [few, many] = [0.6, 0.99].map((explained) => latentCovariance(data, { explained }));
+  expect([total(few.explained) >= 0.6, total(few.explained.slice(0, -1)) >= 0.6]).toEqual([
+    true,
+    false,
+  ]);
+  const phi = many.sets.flatMap(({ eigenfunctions, weights }) =>
+    toRows(eigenfunctions).map((row, g) => row.map((x) => x * Math.sqrt(weights[g]))),
+  );
+  expect(matmul(transpose(phi), phi)).toAgreeWith(eye(many.eigenvalues.length), 1e-9);
+});
+
+test("random intercepts carry the correlation of two levels, which a diagonal Σ cannot", () => {
+  const z = normalRows(150, 14);
+  const levels = z.map(([u, v]) => [u, -0.6 * u + 0.8 * v]);
+  const set = (p) => ({
+    id: times(150, (i) => i),
+    y: z.map((row, i) => times(6, (g) => levels[i][p] + 0.3 * row[2 + 6 * p + g])),
+  });
+  const basis = (response, t) => (response === "a" ? [t - 0.5, 0] : [0, t - 0.5]);
+  const correlationWith = (intercepts) =>
+    mixedResponseFpca(
+      { curves: { a: set(0), b: set(1) } },
+      {
+        ...quick,
+        basis,
+        meanBasisSize: 2,
+        covariance: "diagonal",
+        intercepts,
+      },
+    ).correlation("a", "b");
+  const [[a, c], [, b]] = scatter(levels, 150);
+  const { estimate, positive } = correlationWith(true);
+  expect(estimate).toAgreeWith(
+    times(36, () => c / Math.sqrt(a * b)),
+    0.15,
+  );
+  expect(Math.max(...positive.data)).toBe(0);
+  expect(correlationWith(false).estimate.data.every((x) => x === 0)).toBe(true);
 });

@@ -410,3 +410,24 @@ describe("input", () => {
     expect(() => short.surface("a", "nobody")).toFailWith("INVALID_INPUT", /no subject "nobody"/);
   });
 });
+
+test("sparse cuts an eigenvector's wavelet coefficients at the universal threshold", () => {
+  const [whole, sparse] = [false, true].map((flag) => {
+    const options = {
+      ...fixed,
+      signalComponents: 1,
+      components: 1,
+      screening: "all",
+      sparse: flag,
+    };
+    const fit = multiscaleFpca({ curves: { a: data.curves.a } }, options);
+    return Array.from(transform(fit.sets[0].eigenfunctions.data, waveletFor(period, {})), Math.abs);
+  });
+  const cut = (median(whole) / 0.6745) * Math.sqrt(2 * Math.log(period));
+  const large = whole.map((x) => (x > cut ? x : 0));
+  expect(large).toContain(0);
+  expect(sparse).toAgreeWith(
+    large.map((x) => x / Math.hypot(...large)),
+    1e-10,
+  );
+});

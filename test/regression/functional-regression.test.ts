@@ -4,7 +4,7 @@ import { paceModel } from "../../bench/papers/curve-designs.js";
 import { predictionError, regressionCurves, SLOPES } from "../../bench/regression-designs.js";
 import { linearGrid } from "../../src/data/arrays.js";
 import { readMatrix } from "../../src/data/matrix.js";
-import { eigh, functionalRegression, load, rowOf, toRows } from "../../src/index.js";
+import { eigh, functionalRegression, load, pace, rowOf, toRows } from "../../src/index.js";
 import { interpolateColumns, trapezoidWeights } from "../../src/numeric/quadrature.js";
 import { plots } from "../../src/plot/index.js";
 import {
@@ -289,3 +289,14 @@ test("permutations find an association and no more, and the bootstrap brackets R
   );
   expect(total(unrelated) / 12).toAgreeWith(0.525, 0.4);
 });
+
+test.each(["aic", "bic", "cv"])(
+  "each side has the components that pace chooses by %s",
+  (components) => {
+    const options = { components, grid: 21, folds: 3 };
+    const { predictor, response } = regress(sample, options);
+    expect([predictor.fpca.eigenvalues, response.fpca.eigenvalues]).toAgreeWith(
+      [sample.x, sample.y].map((set) => pace(set, options).eigenvalues),
+    );
+  },
+);
