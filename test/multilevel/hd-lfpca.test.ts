@@ -339,3 +339,18 @@ test("names what it cannot use", () => {
     /99 is not among/,
   );
 });
+
+test("a component gives each term λ times the squared length of its part", () => {
+  const { between, within, terms, totalVariance } = hdLfpca(sample(20), {
+    components: 3,
+    noiseVariance: 0,
+  });
+  const stacked = toRows(between.eigenfunctions);
+  const expected = times(3, (a) =>
+    transpose(stacked.slice(20 * a, 20 * a + 20)).map(
+      (part, k) => between.eigenvalues[k] * dot(part, part),
+    ),
+  );
+  expect(terms.map(({ variances }) => variances)).toAgreeWith(expected, 1e-10);
+  expect(totalVariance).toAgreeWith(between.variance + within.variance);
+});

@@ -450,9 +450,12 @@ describe("awkward input", () => {
   });
 });
 
-test("the penalty is the mean of the repeats' winners, which the seed fixes", () => {
+test.each([
+  ["cofa", cofa, {}],
+  ["sparseCofa", sparseCofa, { groupPenalty: 1e-3, candidates: 20, knots: 4, exhaustive: true }],
+])("%s takes the mean of the repeats' winners, which the seed fixes", (_, method, settings) => {
   const noisy = sample({ subjects: 40, snr: 1 });
-  const tuned = (options) => cofa(noisy, options).tuning.rankPenalty;
+  const tuned = (options) => method(noisy, { ...settings, ...options }).tuning.rankPenalty;
   // A longer search starts with the splits of a shorter one, so differences single out each repeat.
   const searches = times(6, (k) => tuned({ repeats: k + 1 }));
   const winners = searches.map(({ search: { candidates, scores } }, k) => {
