@@ -1,4 +1,4 @@
-import { kernels } from "./engine.js";
+import { engine } from "./engine.js";
 
 /** A dense matrix in row-major order: entry (i, j) is `data[i * cols + j]`. */
 export interface Matrix {
@@ -68,7 +68,7 @@ export class Block {
   /** The live elements. Use the view at once: the next allocation may detach it. */
   view(): Float64Array {
     assertShape(this.isContiguous, "view");
-    return new Float64Array(kernels().memory.buffer, this.address, this.size);
+    return new Float64Array(engine().heap.buffer, this.address, this.size);
   }
 
   /** Copies `values` in, row by row. */
@@ -83,11 +83,7 @@ export class Block {
     // On shared memory this copies at once, where `slice` goes entry by entry.
     if (this.isContiguous) return new Float64Array(this.view());
     const { rows, cols, stride } = this;
-    const span = new Float64Array(
-      kernels().memory.buffer,
-      this.address,
-      (rows - 1) * stride + cols,
-    );
+    const span = new Float64Array(engine().heap.buffer, this.address, (rows - 1) * stride + cols);
     const out = new Float64Array(this.size);
     for (let i = 0; i < rows; i++) {
       for (let j = 0; j < cols; j++) out[i * cols + j] = span[i * stride + j];
@@ -116,7 +112,7 @@ export class Indices {
 
   /** The live elements. Use the view at once: the next allocation may detach it. */
   view(): Int32Array {
-    return new Int32Array(kernels().memory.buffer, this.address, this.length);
+    return new Int32Array(engine().heap.buffer, this.address, this.length);
   }
 }
 

@@ -20,6 +20,8 @@ export interface Team {
 
 export interface Engine {
   readonly kernels: Kernels;
+  /** The memory's buffer, which is slow to ask it for. Whoever grows the memory renews it. */
+  readonly heap: { buffer: ArrayBufferLike };
   /** Where each thread packs the operands of its products. */
   readonly packingAreas: readonly number[];
   /** The first address that the workspace may use. */
@@ -137,6 +139,7 @@ export function startEngine(module: WebAssembly.Module, threads = 1, team?: Team
   const packingAreas = Array.from({ length: threads }, (_, thread) => areaOf(thread));
   return {
     kernels: exports,
+    heap: { buffer: memory.buffer },
     packingAreas,
     base: areaOf(threads),
     guardBytes: exports.guardBytes(),

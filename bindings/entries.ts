@@ -1,6 +1,6 @@
 // Copies, scalings and reductions: one pass over a block's entries. A function that takes no
 // workspace changes its first argument in place, and returns it.
-import { addressOf, assertShape, type Block, type Indices } from "./block.js";
+import { addressOf, assertShape, Block, type Indices } from "./block.js";
 import { kernels } from "./engine.js";
 import { type Workspace, withScratch, withWorkspace } from "./workspace.js";
 
@@ -60,12 +60,11 @@ export function scale(a: Block, factor: number): Block {
 }
 
 /** A ← diag(factors)·A */
-export function scaleRows(a: Block, factors: ArrayLike<number>): Block {
-  assertShape(factors.length === a.rows, "scaleRows");
-  withWorkspace((scope) => {
-    const list = scope.vectorFrom(factors).address;
-    kernels().scaleMatrix(a.rows, a.cols, 1, list, 0, a.address, a.stride);
-  });
+export function scaleRows(a: Block, factors: ArrayLike<number> | Block): Block {
+  if (!(factors instanceof Block))
+    return withWorkspace((scope) => scaleRows(a, scope.vectorFrom(factors)));
+  assertShape(factors.size === a.rows && factors.isContiguous, "scaleRows");
+  kernels().scaleMatrix(a.rows, a.cols, 1, factors.address, 0, a.address, a.stride);
   return a;
 }
 
@@ -140,7 +139,8 @@ export function addColumnDots(target: Block, a: Block, b: Block, alpha = 1): Blo
 
 /** Σᵢⱼ aᵢⱼbᵢⱼ */
 export function innerProduct(a: Block, b: Block): number {
-  return rowDots(a, b).reduce((sum, value) => sum + value, 0);
+  assertShape(sameShape(a, b), "innerProduct");
+  return kernels().innerProduct(a.rows, a.cols, a.address, a.stride, b.address, b.stride);
 }
 
 /** The Euclidean (Frobenius) norm, free of overflow and underflow. */

@@ -126,37 +126,42 @@ export interface VisitTotals {
   readonly diagonal: Block;
 }
 
-export interface VisitStep {
-  readonly visit: number;
-  /** Its row of `means`. */
-  readonly mean: number;
-  /** What it is added to. */
-  readonly sum: Block;
-  /** The subject whose sum ends with it, and is then cleared; or −1. */
-  readonly ended: number;
+/** What becomes of each row of a chunk of visits. */
+export class VisitSteps {
+  /** For bindings/ only. */
+  readonly entries: Int32Array;
+
+  constructor(rows: number) {
+    this.entries = new Int32Array(4 * rows);
+  }
+
+  /**
+   * @param mean Its row of `means`.
+   * @param sum What it is added to.
+   * @param ended The subject whose sum ends with it, and is then cleared; or −1.
+   */
+  set(row: number, visit: number, mean: number, sum: Block, ended: number): void {
+    const { entries } = this;
+    entries[4 * row] = visit;
+    entries[4 * row + 1] = mean;
+    entries[4 * row + 2] = sum.address;
+    entries[4 * row + 3] = ended;
+  }
 }
 
 /** y ← α·(y − mean), with 0 for a missing value. Row k lacks the columns in `gaps` up to ends[k]. */
 export function centreVisits(
   y: Block,
   alpha: number,
-  stepOf: (row: number) => VisitStep,
+  steps: VisitSteps,
   totals: VisitTotals,
 ): { gaps: Int32Array; ends: Int32Array } {
   const { means, weights, squares, squaredSums, diagonal } = totals;
   assertShape(y.isContiguous && means.cols === y.cols && diagonal.size === y.cols, "centreVisits");
-  // Before the scope opens, since `stepOf` may allocate.
-  const steps = new Int32Array(4 * y.rows);
-  for (let k = 0; k < y.rows; k++) {
-    const { visit, mean, sum, ended } = stepOf(k);
-    steps[4 * k] = visit;
-    steps[4 * k + 1] = mean;
-    steps[4 * k + 2] = sum.address;
-    steps[4 * k + 3] = ended;
-  }
+  assertShape(steps.entries.length === 4 * y.rows, "centreVisits");
   return withWorkspace((scope) => {
     const [plan, gaps, ends] = [
-      scope.indicesFrom(steps),
+      scope.indicesFrom(steps.entries),
       scope.indices(y.size),
       scope.indices(y.rows),
     ];

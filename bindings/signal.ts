@@ -50,6 +50,12 @@ export function addFolded(signal: Block, sums: Block, counts: Block): number {
   return kernels().addFolded(signal.size, signal.address, sums.size, sums.address, counts.address);
 }
 
+/** Adds to `totals` the Σ sum²/count over the phases that have a sample, their samples, and their number. */
+export function tallyPhases(totals: Block, sums: Block, counts: Block): void {
+  assertShape(totals.size === 3 && sums.size === counts.size, "tallyPhases");
+  kernels().tallyPhases(sums.size, sums.address, counts.address, totals.address);
+}
+
 /** Takes a cycle from each row. A NaN becomes zero, and adds one to its row's entry of `missing`. */
 export function subtractCycle(periods: Block, cycle: Block, missing: Block): Block {
   const { rows, cols, address, isContiguous } = periods;

@@ -163,3 +163,13 @@ export function pairSums(
   const [squares, count] = totals.toArray();
   return { bandProducts: mirrorLower(bandProducts), moments: mirrorLower(moments), squares, count };
 }
+
+/** Σ (1 − g)²·signal + g²·noise over the entries (k, l), where g is the product of gains k and l. */
+export function sandwichRisk(gains: Float64Array, signal: Block, noise?: Block): number {
+  const fits = (a: Block): boolean => a.isContiguous && a.size === gains.length ** 2;
+  assertShape(fits(signal) && (!noise || fits(noise)), "sandwichRisk");
+  return withWorkspace((scope) => {
+    const d = scope.vectorFrom(gains);
+    return kernels().sandwichRisk(d.size, d.address, signal.address, addressOf(noise));
+  });
+}

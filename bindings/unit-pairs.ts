@@ -221,3 +221,26 @@ export function foldToeplitz(workspace: Workspace, values: Block, sign: number):
   kernels().foldToeplitz(responses, values.cols, values.address, sign, out.address);
   return out;
 }
+
+/** Row s gives Σ the values variances[s]·correlations, with nuggets[s] added at lag 0. */
+export interface ToeplitzModel {
+  readonly correlations: Block;
+  readonly variances: Block;
+  readonly nuggets: Block;
+}
+
+/** log det Σ + tr(Σ⁻¹C), given the rows of a root of C's even half, and then those of its odd half. */
+export function foldedDeviance(model: ToeplitzModel, roots: Block): number {
+  const { correlations, variances, nuggets } = model;
+  const { rows: series, cols: lags } = correlations;
+  const responses = (series + 1) / 2;
+  assertShape(variances.size === series && nuggets.size === series, "foldedDeviance");
+  assertShape(roots.rows === responses * lags && roots.rows === 2 * roots.stride, "foldedDeviance");
+  return withScratch(kernels().toeplitzScratch(responses, lags), (scratch) =>
+    // biome-ignore format: the model, then the data
+    kernels().toeplitzDeviance(
+      responses, lags, correlations.address, variances.address, nuggets.address,
+      roots.address, scratch,
+    ),
+  );
+}

@@ -41,17 +41,22 @@ function prepare(scope: Workspace, system: UnitSystem) {
     leading,
     scratch: scope.vector(kernels().conditionScratch(units, sizes[1], table.cols)).address,
     newSums: (): Block => scope.zeros(subjects * kept, kept),
-    bySubject: (sums: Block): Matrix[] =>
-      Array.from({ length: subjects }, (_, i) =>
-        mirrorLower(sums.rowRange(i * kept, (i + 1) * kept)).toMatrix(),
-      ),
+    bySubject: (sums: Block): Matrix[] => {
+      for (let i = 0; i < subjects; i++) mirrorLower(sums.rowRange(i * kept, (i + 1) * kept));
+      const all = sums.toArray();
+      return Array.from({ length: subjects }, (_, i) => ({
+        rows: kept,
+        cols: kept,
+        data: all.subarray(i * kept * kept, (i + 1) * kept * kept),
+      }));
+    },
   };
 }
 
 export interface Conditioned {
   /** The subject whose spatial covariance is indefinite, or −1. */
   readonly failed: number;
-  /** For each subject, [B y]ᵀV⁻¹[B y]. */
+  /** For each subject, [B y]ᵀV⁻¹[B y]. None unless asked for. */
   readonly sums: Matrix[];
   /** For each subject, log det V less that of the noise alone. */
   readonly logDets: Float64Array;
@@ -81,7 +86,7 @@ export function conditionSubjects(
     );
     return {
       failed: status - 1,
-      sums: bySubject(sums),
+      sums: wanted === "sums" ? bySubject(sums) : [],
       logDets: logDets.toArray(),
       effects: effects.toMatrix(),
       errors: errors.toMatrix(),
@@ -136,5 +141,47 @@ export function observeEffects(
       values.address, variances.address,
     );
     return { values: values.toArray(), variances: variances.toArray() };
+  });
+}
+
+/** y ← (y − centre)/scale in place, with one of each for each response of so many times. */
+export function standardiseValues(
+  { points, y }: UnitObservations,
+  times: number,
+  centres: Float64Array,
+  scales: Float64Array,
+): void {
+  withWorkspace((scope) => {
+    const values = scope.vectorFrom(y);
+    // biome-ignore format: the points, the scaling, the values
+    kernels().standardiseValues(
+      y.length, scope.indicesFrom(points).address, times,
+      scope.vectorFrom(centres).address, scope.vectorFrom(scales).address,
+      values.address,
+    );
+    y.set(values.view());
+  });
+}
+
+/** The values plus α times a table at their points: row rows[i] from bounds[i] up to bounds[i + 1]. */
+export function plusRows(
+  { points, y }: UnitObservations,
+  bounds: Int32Array,
+  rows: Int32Array,
+  table: Matrix,
+  alpha: number,
+): Float64Array {
+  return withWorkspace((scope) => {
+    const [runs, rowOf, columnOf] = [bounds, rows, points].map(
+      (each) => scope.indicesFrom(each).address,
+    );
+    const values = scope.vectorFrom(y);
+    // biome-ignore format: the places, the table, the values
+    kernels().addAtPoints(
+      rows.length, runs, rowOf, columnOf,
+      alpha, scope.matrixFrom(table).address, table.cols,
+      values.address,
+    );
+    return values.toArray();
   });
 }

@@ -100,7 +100,7 @@ export function requireMemory(doubles: number, job: string, remedy: string): voi
 }
 
 function allocate(bytes: number): number {
-  const { kernels, base, guardBytes, checkpoint } = engine();
+  const { kernels, heap, base, guardBytes, checkpoint } = engine();
   if (bytes > LARGE_BYTES) checkpoint();
   const size = Math.ceil((bytes + guardBytes) / ALIGNMENT) * ALIGNMENT;
   const address = base + used;
@@ -109,8 +109,7 @@ function allocate(bytes: number): number {
     const needed = bytes >= 0 ? used + size : 4 * GIB;
     throw tooLarge("This job", needed, "WebAssembly can address 4 GiB. Use fewer data.");
   }
-  const available = kernels.memory.buffer.byteLength;
-  if (address + size > available) grow(kernels.memory, available, address + size);
+  if (address + size > heap.buffer.byteLength) heap.buffer = grown(kernels.memory, address + size);
   if (guardBytes) kernels.markBlock(address, bytes, size);
   used += size;
   peak = Math.max(peak, used);
@@ -123,12 +122,13 @@ function releaseTo(mark: number): void {
   used = mark;
 }
 
-function grow(memory: WebAssembly.Memory, available: number, needed: number): void {
+function grown(memory: WebAssembly.Memory, needed: number): ArrayBufferLike {
+  const available = memory.buffer.byteLength;
   // Growing by half again keeps the number of growths small; untouched pages cost nothing.
   for (const target of [Math.min(Math.max(needed, 1.5 * available), ADDRESS_LIMIT), needed]) {
     try {
       memory.grow(Math.ceil((target - available) / PAGE_BYTES));
-      return;
+      return memory.buffer;
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }

@@ -5,6 +5,7 @@ export {
   clearMatrix,
   copyColumns,
   copyRows,
+  innerProduct,
   largestEntry,
   mirrorLower,
   multiplyEntries,

@@ -19,7 +19,8 @@ import { addScaled, dot, largestMagnitude, multiplyInto, orient, scaleInto } fro
 const SQUARE = 16;
 
 export function clearMatrix(m: i32, n: i32, a: Doubles, stride: i32): void {
-  for (let i = 0; i < m; i++) clear(n, at(a, i * stride));
+  if (stride === n) clear(m * n, a);
+  else for (let i = 0; i < m; i++) clear(n, at(a, i * stride));
 }
 
 export function setIdentity(m: i32, n: i32, a: Doubles, stride: i32): void {
@@ -37,6 +38,10 @@ export function copyRows(
   b: Doubles,
   bStride: i32,
 ): void {
+  if (!rows && aStride === n && bStride === n) {
+    copy(m * n, a, b);
+    return;
+  }
   for (let i = 0; i < m; i++) {
     copy(n, at(a, (rows ? getInt(rows, i) : i) * aStride), at(b, i * bStride));
   }
@@ -155,6 +160,20 @@ export function rowDots(
   out: Doubles,
 ): void {
   for (let i = 0; i < m; i++) put(out, i, dot(n, at(a, i * aStride), at(b, i * bStride)));
+}
+
+/** Σᵢⱼ aᵢⱼbᵢⱼ */
+export function innerProduct(
+  m: i32,
+  n: i32,
+  a: Doubles,
+  aStride: i32,
+  b: Doubles,
+  bStride: i32,
+): f64 {
+  let total = 0.0;
+  for (let i = 0; i < m; i++) total += dot(n, at(a, i * aStride), at(b, i * bStride));
+  return total;
 }
 
 /** outⱼ += α·Σᵢ aᵢⱼbᵢⱼ */

@@ -58,3 +58,20 @@ export function rescaleSignal(length: i32, x: Doubles, origin: f64, unit: f64): 
     put2(x, j, f64x2.mul(f64x2.sub(get2(x, j), f64x2.splat(origin)), f64x2.splat(factor)));
   if (length & 1) put(x, length - 1, (get(x, length - 1) - origin) * factor);
 }
+
+/** Adds to `totals` the Σ sum²/count over the phases that have a sample, their samples, and their number. */
+export function tallyPhases(period: i32, sums: Doubles, counts: Doubles, totals: Doubles): void {
+  let explained = get(totals, 0);
+  let samples = 0.0;
+  let phases = 0;
+  for (let l = 0; l < period; l++) {
+    const count = get(counts, l);
+    if (count === 0) continue;
+    explained += (get(sums, l) * get(sums, l)) / count;
+    samples += count;
+    phases++;
+  }
+  put(totals, 0, explained);
+  add(totals, 1, samples);
+  add(totals, 2, phases);
+}

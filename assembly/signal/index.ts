@@ -1,3 +1,3 @@
-export { addFolded, rescaleSignal, subtractCycle } from "./fold";
+export { addFolded, rescaleSignal, subtractCycle, tallyPhases } from "./fold";
 export { addPeriodogram, periodogramTables } from "./periodogram";
 export { sureThreshold, transformWavelet, waveletScratch } from "./wavelet";

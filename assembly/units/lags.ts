@@ -99,26 +99,3 @@ function cosineSeries(terms: i32, weights: Doubles, x: f64): f64 {
   }
   return total;
 }
-
-/**
- * The even (sign 1) or odd (−1) half of a matrix of symmetric Toeplitz blocks, whose block (p, q)
- * has row p + q of `values` as its first row. `lags` is even.
- */
-export function foldToeplitz(
-  responses: i32,
-  lags: i32,
-  values: Doubles,
-  sign: f64,
-  out: Doubles,
-): void {
-  const half = lags >> 1;
-  for (let p = 0, k = 0; p < responses; p++) {
-    for (let a = 0; a < half; a++) {
-      for (let q = 0; q < responses; q++) {
-        const row = (p + q) * lags;
-        for (let b = 0; b < half; b++)
-          put(out, k++, get(values, row + abs(a - b)) + sign * get(values, row + lags - 1 - a - b));
-      }
-    }
-  }
-}

@@ -36,7 +36,8 @@ export function suffixSums(values: ArrayLike<number>): Float64Array {
 
 /** The smallest and the largest value. */
 export function extent(values: ArrayLike<number>): [number, number] {
-  let [low, high] = [Infinity, -Infinity];
+  let low = Infinity;
+  let high = -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (values[i] < low) low = values[i];
     if (values[i] > high) high = values[i];
@@ -62,6 +63,15 @@ export function gather(values: ArrayLike<number>, positions: ArrayLike<number>):
   return gathered;
 }
 
+/** `count` copies of the values, end to end. */
+export function tile(values: Float64Array, count: number): Float64Array {
+  const tiled = new Float64Array(values.length * count);
+  if (count > 0) tiled.set(values);
+  for (let filled = values.length; filled < tiled.length; filled *= 2)
+    tiled.copyWithin(filled, 0, filled);
+  return tiled;
+}
+
 /** 0, 1, …, length − 1 */
 export function range(length: number): number[] {
   const indices: number[] = [];
@@ -72,7 +82,9 @@ export function range(length: number): number[] {
 /** `count` evenly spaced values, with both ends exact. */
 export function linearGrid(first: number, last: number, count: number): Float64Array {
   const step = (last - first) / (count - 1);
-  return tabulate(count, (i) => (i === count - 1 ? last : first + i * step));
+  const grid = new Float64Array(count);
+  for (let i = 0; i < count; i++) grid[i] = i === count - 1 ? last : first + i * step;
+  return grid;
 }
 
 /** `count` values in a geometric sequence, with both ends exact. */

@@ -4,9 +4,9 @@ import {
   type Curves,
   type CurvesInput,
   type DenseCurves,
-  designWarnings,
   isDenseInput,
   type LongCurves,
+  oddityWarnings,
   readColumnTimes,
   readCurves,
   readRowIds,
@@ -82,8 +82,9 @@ export class CurveSet {
 
   /** What reading left out, and `input` therefore no longer shows. */
   get warnings(): Warning[] {
-    const all = "offsets" in this.stored ? designWarnings(this.stored) : [];
-    return all.filter(({ code }) => code === "MISSING_VALUES");
+    if (!("offsets" in this.stored)) return [];
+    const { t, missing } = this.stored;
+    return oddityWarnings({ used: t.length, missing, empty: 0, single: 0, repeated: 0 });
   }
 
   /** The listed subjects, where −1 is one without values. New `ids` tell repeated ones apart. */

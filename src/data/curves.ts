@@ -1,5 +1,5 @@
 // Reads the accepted forms of curves into one: observations grouped by subject, in time order.
-import { gather, isList, isRecord, linearGrid, range } from "./arrays.js";
+import { gather, isList, isRecord, linearGrid, range, sum, tile } from "./arrays.js";
 import { invalidInput } from "./errors.js";
 import type { Warning } from "./fit.js";
 import {
@@ -222,6 +222,10 @@ function fromDense(source: DenseCurves): Curves {
   const ids = readRowIds(source.id, rows);
   const byTime = range(cols).sort((a, b) => times[a] - times[b]);
   const offsets = new Int32Array(rows + 1);
+  if (byTime.every((j, k) => j === k) && Number.isFinite(sum(data))) {
+    for (let i = 1; i <= rows; i++) offsets[i] = i * cols;
+    return { ids, offsets, t: tile(times, rows), y: data.slice(), missing: 0 };
+  }
   const [t, y] = [new Float64Array(data.length), new Float64Array(data.length)];
   let count = 0;
   for (let i = 0; i < rows; i++) {
@@ -247,8 +251,8 @@ export function readColumnTimes(input: TimesInput | undefined, cols: number): Fl
       `t has ${counted(times.length, "time")}, but y has ${counted(cols, "column")}.`,
     );
   }
-  const bad = times.findIndex((time) => !Number.isFinite(time));
-  if (bad >= 0) throw notFinite(times[bad], `Entry ${bad} of t`);
+  for (let j = 0; j < cols; j++)
+    if (!Number.isFinite(times[j])) throw notFinite(times[j], `Entry ${j} of t`);
   return times;
 }
 
@@ -273,14 +277,23 @@ export function designWarnings(curves: Curves): Warning[] {
 }
 
 export function countOddities({ ids, offsets, t, missing }: Curves): Oddities {
-  let [empty, single, repeated] = [0, 0, 0];
+  let empty = 0;
+  let single = 0;
+  let repeated = 0;
   for (let i = 0; i < ids.length; i++) {
-    const count = offsets[i + 1] - offsets[i];
-    if (count === 0) empty++;
-    if (count === 1) single++;
-    for (let k = offsets[i] + 1; k < offsets[i + 1]; k++) if (t[k] === t[k - 1]) repeated++;
+    const start = offsets[i];
+    const end = offsets[i + 1];
+    if (end === start) empty++;
+    if (end === start + 1) single++;
+    repeated += countRepeats(t, start, end);
   }
   return { used: t.length, missing, empty, single, repeated };
+}
+
+function countRepeats(t: Float64Array, start: number, end: number): number {
+  let count = 0;
+  for (let k = start + 1; k < end; k++) if (t[k] === t[k - 1]) count++;
+  return count;
 }
 
 export function oddityWarnings({ used, missing, empty, single, repeated }: Oddities): Warning[] {
@@ -293,6 +306,13 @@ export function oddityWarnings({ used, missing, empty, single, repeated }: Oddit
   return notes
     .filter(([count]) => count > 0)
     .map(([count, code, noun, rest]) => ({ code, message: `${counted(count, noun)} ${rest}.` }));
+}
+
+/** How many observations each subject has. */
+export function observationsIn({ offsets }: Pick<Design, "offsets">): Float64Array {
+  const counts = new Float64Array(offsets.length - 1);
+  for (let i = 0; i < counts.length; i++) counts[i] = offsets[i + 1] - offsets[i];
+  return counts;
 }
 
 /** The most observations of any subject. */

@@ -1,11 +1,12 @@
 // Reads the accepted forms of nested curves into one: observations within visits within subjects.
-import { countLeading, isList, isRecord, range, tabulate } from "./arrays.js";
+import { countLeading, isList, isRecord, range } from "./arrays.js";
 import {
   arrangeCurves,
   type Curves,
   type DenseCurves,
   isDenseInput,
   type LongCurves,
+  observationsIn,
   type RecordCurves,
   readColumn,
   readCurves,
@@ -123,6 +124,8 @@ export function nestRows(id: unknown, visit: unknown, count: number): Nesting & 
   const ids = rowColumn(labelColumn(id, "id"), count, "id");
   const labels =
     visit === undefined ? numberVisits(readIds(ids, "id")) : rowColumn(visit, count, "visit");
+  const arranged = nestingIfArranged(ids, labels);
+  if (arranged) return { ...arranged, rows: range(count) };
   const { visitOf, ...nesting } = groupVisits(ids, labels);
   const rows = new Array<number>(nesting.labels.length).fill(-1);
   for (let row = 0; row < count; row++) {
@@ -136,6 +139,27 @@ export function nestRows(id: unknown, visit: unknown, count: number): Nesting & 
   return { ...nesting, rows };
 }
 
+/** Large inputs mostly come with numbers that ascend by subject and by label, and need no grouping. */
+function nestingIfArranged(id: ArrayLike<unknown>, visit: ArrayLike<unknown>): Nesting | undefined {
+  const starts = new Int32Array(id.length + 1);
+  let subjects = 0;
+  let lastId = -Infinity;
+  let lastLabel = -Infinity;
+  for (let row = 0; row < id.length; row++) {
+    const subject = id[row] as number;
+    const label = visit[row] as number;
+    if (!Number.isFinite(subject) || !Number.isFinite(label)) return undefined;
+    if (subject > lastId) starts[subjects++] = row;
+    else if (subject < lastId || label <= lastLabel) return undefined;
+    lastId = subject;
+    lastLabel = label;
+  }
+  starts[subjects] = id.length;
+  const ids = new Array<Id>(subjects);
+  for (let i = 0; i < subjects; i++) ids[i] = id[starts[i]] as number;
+  return { ids, visitOffsets: starts.slice(0, subjects + 1), labels: readIds(visit, "visit") };
+}
+
 /** The visit labels of the rows of dense curves. */
 export function readRowLabels(visit: unknown, count: number): Id[] {
   return readIds(rowColumn(visit, count, "visit"), "visit");
@@ -143,11 +167,15 @@ export function readRowLabels(visit: unknown, count: number): Id[] {
 
 /** 1, 2, … through each subject's rows. `seen` carries the counts from one batch to the next. */
 export function numberVisits(ids: readonly Id[], seen = new Map<Id, number>()): number[] {
-  return ids.map((id) => {
-    const number = (seen.get(id) ?? 0) + 1;
+  const numbers = new Array<number>(ids.length);
+  for (let row = 0; row < ids.length; ) {
+    const id = ids[row];
+    let number = seen.get(id) ?? 0;
+    do numbers[row++] = ++number;
+    while (row < ids.length && ids[row] === id);
     seen.set(id, number);
-    return number;
-  });
+  }
+  return numbers;
 }
 
 /** For each visit, the position of its subject. */
@@ -198,20 +226,21 @@ export function takeVisits(nested: NestedCurves, visits: readonly number[]): Nes
 }
 
 /** For each visit, how many observations it has. */
-export function observationsOf({ curves: { offsets } }: NestedCurves): Float64Array {
-  return tabulate(offsets.length - 1, (v) => offsets[v + 1] - offsets[v]);
+export function observationsOf({ curves }: NestedCurves): Float64Array {
+  return observationsIn(curves);
 }
 
-/** For each subject, how many of its visits count. */
+/** For each subject, its visits; given their `observations`, only those with `least` or more. */
 export function countVisits(
   { ids, visitOffsets }: Nesting,
-  counts: (visit: number) => boolean = () => true,
+  observations?: Float64Array,
+  least = 1,
 ): Float64Array {
-  return tabulate(ids.length, (i) => {
-    let count = 0;
-    for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++) count += Number(counts(v));
-    return count;
-  });
+  const counts = new Float64Array(ids.length);
+  for (let i = 0; i < counts.length; i++)
+    for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++)
+      if (!observations || observations[v] >= least) counts[i]++;
+  return counts;
 }
 
 /** Refuses a design that cannot tell the levels apart, given each subject's visits with data. */

@@ -31,8 +31,7 @@ export function groupById(column: ArrayLike<unknown>, name: string): Grouping {
   // Ascending numbers, the usual case for large inputs, need no table.
   let positions: Map<Id, number> | undefined;
   for (let row = 0, end = 0; row < column.length; row = end) {
-    const value = column[row];
-    const id = readId(value, row, name);
+    const id = readId(column[row], row, name);
     const ascends = typeof id === "number" && (row === 0 || id > (seen[seen.length - 1] as number));
     if (!ascends) positions ??= new Map(seen.map((earlier, i) => [earlier, i]));
     let group = positions?.get(id);
@@ -40,8 +39,7 @@ export function groupById(column: ArrayLike<unknown>, name: string): Grouping {
       group = seen.push(id) - 1;
       positions?.set(id, group);
     }
-    do groupOf[end++] = group;
-    while (end < column.length && column[end] === value);
+    end = labelRun(column, row, group, groupOf);
   }
   if (!positions) return { ids: seen, groupOf };
 
@@ -51,6 +49,21 @@ export function groupById(column: ArrayLike<unknown>, name: string): Grouping {
   for (let i = 0; i < order.length; i++) rank[order[i]] = i;
   for (let row = 0; row < groupOf.length; row++) groupOf[row] = rank[groupOf[row]];
   return { ids: order.map((i) => seen[i]), groupOf };
+}
+
+/** Gives the group to the run of equal values that starts at a row, and returns its end. */
+function labelRun(
+  column: ArrayLike<unknown>,
+  start: number,
+  group: number,
+  groupOf: Int32Array,
+): number {
+  const value = column[start];
+  const { length } = groupOf;
+  let end = start;
+  do groupOf[end++] = group;
+  while (end < length && column[end] === value);
+  return end;
 }
 
 function sortedOrder(ids: readonly Id[]): number[] {

@@ -8,8 +8,11 @@ export function visitWarnings(
   ofCurves: readonly Warning[],
   observations: ArrayLike<number>,
 ): Warning[] {
-  const having = (count: number): number =>
-    Array.from(observations).filter((own) => own === count).length;
+  const having = (count: number): number => {
+    let visits = 0;
+    for (let v = 0; v < observations.length; v++) if (observations[v] === count) visits++;
+    return visits;
+  };
   return restatedForVisits(ofCurves, { empty: having(0), single: having(1) });
 }
 

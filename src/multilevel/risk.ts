@@ -1,6 +1,8 @@
 // A λ for the covariance. GCV's suits a single curve, and so shrinks the covariance by as much
 // however many curves there are.
 
+import { sandwichRisk } from "../../bindings/spline.js";
+import { withWorkspace } from "../../bindings/workspace.js";
 import { sum } from "../data/arrays.js";
 import { given, type Tuned } from "../data/fit.js";
 import { diagonalOf, type Matrix } from "../data/matrix.js";
@@ -44,17 +46,18 @@ function lambdaByRisk(
   const { rows: size, data } = raw;
   const diagonal = diagonalOf(raw);
   const scale = sum(diagonal) ** 2;
-  return searchLambda(lambdaRange(smoother), "risk", (lambda) => {
-    const d = gains(smoother, lambda);
-    let risk = 0;
-    for (let k = 0; k < size; k++) {
-      for (let l = 0; l < size; l++) {
-        const [entry, gain] = [data[k * size + l], d[k] * d[l]];
-        const variance = (diagonal[k] * diagonal[l] + entry ** 2) / n;
-        const signal = k === l ? entry - noiseVariance : entry;
-        risk += (1 - gain) ** 2 * (signal ** 2 - variance) + gain ** 2 * variance;
-      }
+  const variances = new Float64Array(data.length);
+  const signals = new Float64Array(data.length);
+  for (let k = 0, entry = 0; k < size; k++) {
+    for (let l = 0; l < size; l++, entry++) {
+      variances[entry] = (diagonal[k] * diagonal[l] + data[entry] ** 2) / n;
+      signals[entry] = (data[entry] - (k === l ? noiseVariance : 0)) ** 2 - variances[entry];
     }
-    return scale && risk / scale;
+  }
+  return withWorkspace((scope) => {
+    const [signal, noise] = [scope.vectorFrom(signals), scope.vectorFrom(variances)];
+    const risk = (lambda: number): number =>
+      scale && sandwichRisk(gains(smoother, lambda), signal, noise) / scale;
+    return searchLambda(lambdaRange(smoother), "risk", risk);
   });
 }

@@ -10,9 +10,11 @@ export function logGamma(x: number): number {
   let shifted = x;
   let product = 1;
   while (shifted < 15) product *= shifted++;
-  const series = STIRLING.reduceRight((tail, term) => term + tail / shifted ** 2, 0) / shifted;
+  let series = 0;
+  for (let k = STIRLING.length - 1; k >= 0; k--)
+    series = STIRLING[k] + series / (shifted * shifted);
   const leading = (shifted - 0.5) * Math.log(shifted) - shifted + 0.5 * Math.log(2 * Math.PI);
-  return leading + series - Math.log(product);
+  return leading + series / shifted - Math.log(product);
 }
 
 /** The regularised incomplete gamma functions [P, Q]. The smaller is accurate far into its tail. */

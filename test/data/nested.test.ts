@@ -44,3 +44,20 @@ test("batches have to come again, and as many", () => {
   const spent = readRepeatable(() => once, "batches");
   expect(() => [...spent(), ...spent()]).toFailWith("INVALID_INPUT", /read again/);
 });
+
+test("dense visits read the same in order as reversed, and a repeated one is refused", () => {
+  const [id, visit, t] = [
+    [1, 1, 4, 7, 7],
+    [1, 3, 2, 0, 1],
+    [0, 1, 2],
+  ];
+  const y = id.map((_, row) => t.map((time) => 10 * row + time));
+  const reversed = {
+    id: id.toReversed(),
+    visit: visit.toReversed(),
+    t: t.toReversed(),
+    y: y.map((row) => row.toReversed()).reverse(),
+  };
+  expect(readNested({ id, visit, t, y })).toEqual(readNested(reversed));
+  expect(() => readNested({ id, visit: [1, 1, 2, 0, 1], t, y })).toThrow("Rows 0 and 1 are both");
+});

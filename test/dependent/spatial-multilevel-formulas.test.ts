@@ -2,11 +2,12 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { unitCurves } from "../../bench/unit-designs.js";
 import { withWorkspace } from "../../bindings/workspace.js";
-import { toeplitzDeviance, validMatern } from "../../src/dependent/nested/bivariate-matern.js";
+import { validMatern } from "../../src/dependent/nested/bivariate-matern.js";
 import { nearestValid } from "../../src/dependent/nested/mixture.js";
 import { setUp, spatialCovariances } from "../../src/dependent/nested/model.js";
 import { unitMoments } from "../../src/dependent/nested/moments.js";
 import { deviance } from "../../src/dependent/nested/selection.js";
+import { toeplitzDeviance } from "../../src/dependent/nested/toeplitz.js";
 import { readUnits, standardise } from "../../src/dependent/nested/units.js";
 import {
   bivariateSpatialMultilevel,
@@ -461,4 +462,21 @@ test("the unbiased covariance between subjects gives back what centring by group
   );
   // The covariance of a group's mean curve: that of the subjects' means, over their number.
   expect(plus(unbiased, plain, -1)).toAgreeWith(scaled(scatter(deviations, 8), 1 / 5), 1e-10);
+});
+
+test("a second response may have times that the first lacks", () => {
+  const nan = Number.NaN;
+  const data = {
+    id: [1, 1, 1, 1, 1],
+    visit: [1, 1, 1, 2, 2],
+    coordinates: [0, 0, 0, 1, 1],
+    t: [0, 1, 2, 0, 2],
+    y: [1, 2, nan, 3, nan],
+    y2: [4, nan, 5, 6, 7],
+  };
+  const { times, offsets, points, y } = readUnits(data, 2).units;
+  expect([...times]).toEqual([0, 1, 2]);
+  expect([...offsets]).toEqual([0, 4, 7]);
+  expect([...points]).toEqual([0, 1, 3, 5, 0, 3, 5]);
+  expect([...y]).toEqual([1, 2, 4, 5, 3, 6, 7]);
 });

@@ -1,6 +1,5 @@
 // Before and after the estimate: what the design allows, and the parts of a fit.
-import { range } from "../../data/arrays.js";
-import { type Curves, designWarnings } from "../../data/curves.js";
+import { type Curves, designWarnings, observationsIn } from "../../data/curves.js";
 import { insufficientData } from "../../data/errors.js";
 import type { Tuned, Warning } from "../../data/fit.js";
 import { countVisits, requireTwoLevels, subjectOfVisits } from "../../data/nested.js";
@@ -17,7 +16,7 @@ import { plusMeans, type Scaling, type Units } from "./units.js";
 const FEW_SUBJECTS = 30;
 
 export function requireDesign(units: Units): void {
-  const visits = countVisits(units, (j) => units.offsets[j + 1] > units.offsets[j]);
+  const visits = countVisits(units, observationsIn(units));
   requireTwoLevels(visits);
   if (visits.filter(Boolean).length > units.groups.length) return;
   throw insufficientData(
@@ -36,16 +35,13 @@ export function designNotes(
   grid: Float64Array,
   isCalibrated: boolean,
 ): Warning[] {
-  const observations = range(units.labels.length).map(
-    (j) => units.offsets[j + 1] - units.offsets[j],
-  );
   const ofCurves = new Map(
     curves
       .flatMap(designWarnings)
       .reverse()
       .map((warning) => [warning.code, warning]),
   );
-  const notes = visitWarnings([...ofCurves.values()], observations);
+  const notes = visitWarnings([...ofCurves.values()], observationsIn(units));
   const onGrid = new Set(grid);
   if (!units.times.every((t) => onGrid.has(t))) {
     const message = `The covariances are estimated from ${grid.length} bins of time. Means and predictions use the times themselves.`;

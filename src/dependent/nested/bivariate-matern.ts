@@ -1,10 +1,7 @@
 // Steps 2 to 4 of Tidemann-Miller (2014): the variograms of two responses, and a valid Matérn for them.
-import { symmetricEigen } from "../../../bindings/eigen.js";
-import { copy, innerProduct, scaleRows } from "../../../bindings/entries.js";
-import { factorCholesky, solveLowerRows } from "../../../bindings/factor.js";
-import { foldToeplitz, smoothOverLags } from "../../../bindings/unit-pairs.js";
-import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { dot, extent, logGrid, range, sum, tabulate } from "../../data/arrays.js";
+import { smoothOverLags } from "../../../bindings/unit-pairs.js";
+import { withWorkspace } from "../../../bindings/workspace.js";
+import { extent, logGrid, range, sum, tabulate } from "../../data/arrays.js";
 import { given, type Tuned, type Warning } from "../../data/fit.js";
 import { buildMatrix, type Matrix, rowOf, takeRows } from "../../data/matrix.js";
 import { reportProgress } from "../../data/progress.js";
@@ -14,9 +11,10 @@ import { type Minimum, minimize } from "../../numeric/minimize.js";
 import { searchGrid } from "../../numeric/search.js";
 import type { SpatialEstimate } from "./estimate.js";
 import { covariogramOf, FEWEST_PAIRS, reachOf, requireNearPairs, windowAround } from "./lags.js";
-import { type BivariateMatern, spatialBlock, spatialCovariances } from "./model.js";
+import { type BivariateMatern, spatialCovariances } from "./model.js";
 import type { UnitMoments } from "./moments.js";
 import type { BivariateSpatialOptions } from "./options.js";
+import { toeplitzDeviance } from "./toeplitz.js";
 import { RESPONSES, SERIES, type Units } from "./units.js";
 
 const LAGS = 50;
@@ -24,7 +22,6 @@ const USUAL_PAIRS = 100;
 const SMOOTHNESS = [0.1, 5] as const;
 /** Of the variance within subjects: the least that σ and the nugget may be, and a σ that is negligible. */
 const [LEAST_SHARE, NEGLIGIBLE_SHARE] = [1e-4, 0.01];
-const SIGNS = [1, -1];
 
 interface Variograms {
   readonly lags: Float64Array;
@@ -144,55 +141,32 @@ export function validMatern(
   };
 }
 
-/**
- * log det Σ + tr(Σ⁻¹C̃), with the negative eigenvalues of C̃ set to zero. Reflection splits both
- * matrices into an even and an odd half.
- */
-export function toeplitzDeviance(
-  workspace: Workspace,
-  { lags }: Pick<Variograms, "lags">,
-  empirical: Matrix,
-): (model: BivariateMatern, nuggets: readonly number[]) => number {
-  const factors = SIGNS.map((sign) => {
-    const { values, vectors } = symmetricEigen(
-      workspace,
-      foldToeplitz(workspace, workspace.matrixFrom(empirical), sign),
-    );
-    return scaleRows(
-      vectors,
-      values.map((value) => Math.sqrt(Math.max(value, 0))),
-    );
-  });
-  return (model, nuggets) =>
-    withWorkspace((scope) => {
-      const values = spatialBlock(scope, model, lags);
-      for (const [s, nugget] of nuggets.entries()) values.view()[s * lags.length] += nugget;
-      let total = 0;
-      for (const [half, sign] of SIGNS.entries()) {
-        const root = foldToeplitz(scope, values, sign);
-        if (factorCholesky(root) >= 0) return Infinity;
-        const [entries, size] = [root.view(), root.rows];
-        for (let i = 0; i < size; i++) total += 2 * Math.log(entries[i * (size + 1)]);
-        const whitened = solveLowerRows(root, copy(scope, factors[half]));
-        total += innerProduct(whitened, whitened);
-      }
-      return total;
-    });
-}
-
 /** The σ of the weighted least-squares fit γ = b − σ·correlation at the positive lags, and its error. */
 function sill(
   gamma: Float64Array,
   correlation: Float64Array,
-  allWeights: Float64Array,
+  weights: Float64Array,
 ): { variance: number; error: number } {
-  const weights = allWeights.map((weight, l) => (l ? weight : 0));
-  const [x, y] = [correlation, gamma].map((values) => {
-    const mean = dot(weights, values) / sum(weights);
-    return values.map((value, l) => Math.sqrt(weights[l]) * (value - mean));
-  });
-  const variance = -dot(x, y) / dot(x, x) || 0;
-  return { variance, error: dot(y, y) + Math.max(variance, 0) * dot(x, y) };
+  let total = 0;
+  let meanX = 0;
+  let meanY = 0;
+  for (let l = 1; l < gamma.length; l++) {
+    total += weights[l];
+    meanX += weights[l] * correlation[l];
+    meanY += weights[l] * gamma[l];
+  }
+  let xx = 0;
+  let xy = 0;
+  let yy = 0;
+  for (let l = 1; l < gamma.length; l++) {
+    const x = Math.sqrt(weights[l]) * (correlation[l] - meanX / total);
+    const y = Math.sqrt(weights[l]) * (gamma[l] - meanY / total);
+    xx += x * x;
+    xy += x * y;
+    yy += y * y;
+  }
+  const variance = -xy / xx || 0;
+  return { variance, error: yy + Math.max(variance, 0) * xx };
 }
 
 function correlationAt(lags: Float64Array, smoothness: number, decay: number): Float64Array {

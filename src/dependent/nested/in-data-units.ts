@@ -1,5 +1,5 @@
 // Takes what was estimated for the standardised responses back to the data's units.
-import { scaleRows } from "../../../bindings/entries.js";
+import { copy, scaleColumns, scaleRows, selectRows } from "../../../bindings/entries.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { tabulate } from "../../data/arrays.js";
 import { buildMatrix, type Matrix } from "../../data/matrix.js";
@@ -28,24 +28,21 @@ export class InDataUnits {
     return second ? Math.sqrt(first) * Math.sqrt(second) : first;
   }
 
-  effects({ rows, cols, data }: Matrix, { visitOffsets, ids }: Units): UnitEffects {
+  effects(standardised: Matrix, { visitOffsets, ids }: Units): UnitEffects {
     const { model, scales } = this.parts;
     const { between, within } = eachLevel((name) =>
       model[name].eigenvalues.map((value) => Math.sqrt(value) * this.commonScale()),
     );
-    return {
-      between: buildMatrix(
-        ids.length,
-        between.length,
-        (i, k) => data[(visitOffsets[i] + 1) * cols - between.length + k] * between[k],
-      ),
-      within: buildMatrix(rows, within.length, (j, k) => data[j * cols + k] * within[k]),
-      spatialEffects: buildMatrix(
-        rows,
-        scales.length,
-        (j, p) => data[j * cols + within.length + p] * scales[p],
-      ),
-    };
+    return withWorkspace((scope) => {
+      const all = scaleColumns(scope.matrixFrom(standardised), [...within, ...scales, ...between]);
+      const shared = within.length + scales.length;
+      const firstUnits = visitOffsets.subarray(0, ids.length);
+      return {
+        between: selectRows(scope, all.columnRange(shared, all.cols), firstUnits).toMatrix(),
+        within: copy(scope, all.columnRange(0, within.length)).toMatrix(),
+        spatialEffects: copy(scope, all.columnRange(within.length, shared)).toMatrix(),
+      };
+    });
   }
 
   loadings(times: Float64Array): Matrix {

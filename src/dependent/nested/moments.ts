@@ -21,7 +21,7 @@ import {
 } from "../../../bindings/unit-pairs.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { countLeading, extent, median, range, sum, tabulate } from "../../data/arrays.js";
-import type { Curves } from "../../data/curves.js";
+import { type Curves, observationsIn } from "../../data/curves.js";
 import { insufficientData } from "../../data/errors.js";
 import { given, type Tuned } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
@@ -40,11 +40,10 @@ export const TIE = 1e-9;
 /** The times themselves if units mostly share them, and otherwise about as many bins as a unit has points. */
 export function commonGrid(
   { times }: Units,
-  { offsets }: Curves,
+  curves: Curves,
   option: UnitOptions["grid"],
 ): Float64Array {
-  const counts = tabulate(offsets.length - 1, (j) => offsets[j + 1] - offsets[j]);
-  const typical = median(counts.filter((count) => count > 0));
+  const typical = median(observationsIn(curves).filter((count) => count > 0));
   const isShared = times.length <= Math.min(2.5 * typical, MOST_BINS);
   const bins = Math.min(Math.max(Math.floor(typical), FEWEST_TIMES), MOST_BINS);
   if (times.length < FEWEST_TIMES)

@@ -9,9 +9,9 @@ import {
   multiplyEntries,
   rowDots,
   scaleColumns,
-  scaleRows,
 } from "../../../bindings/entries.js";
 import { addProduct, product } from "../../../bindings/products.js";
+import { sandwichRisk } from "../../../bindings/spline.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { extent, sum } from "../../data/arrays.js";
 import { insufficientData } from "../../data/errors.js";
@@ -48,9 +48,13 @@ export function sandwichSmoother(workspace: Workspace, grid: Float64Array): Surf
   );
   return (raw, share = 1) =>
     withWorkspace((scope) => {
-      const square = (values: Float64Array): Block => scope.matrix(size, size).set(values);
-      const known = square(raw.map((value) => (Number.isNaN(value) ? 0 : value)));
-      const holes = square(raw.map((value) => Number(Number.isNaN(value))));
+      const [known, holes] = [scope.matrix(size, size).set(raw), scope.zeros(size, size)];
+      const [values, flags] = [known.view(), holes.view()];
+      for (let k = 0; k < raw.length; k++) {
+        if (!Number.isNaN(raw[k])) continue;
+        values[k] = 0;
+        flags[k] = 1;
+      }
       const count = raw.length - sum(rowDots(holes));
       if (count < Math.max(2 * size, 9)) throw tooSparse();
       // Holes filled by the fit's own values have no residual, and so no say in it: x = P·S(K + x)S.
@@ -107,12 +111,11 @@ function chooseLambda(smoother: GridSmoother, axes: Block, filled: Block, count:
   return withWorkspace((scope) => {
     const rotated = product(scope, axes.T, product(scope, filled, axes));
     const outside = Math.max(innerProduct(filled, filled) - innerProduct(rotated, rotated), 0);
-    const residual = scope.matrix(rotated.rows, rotated.cols);
+    const squares = multiplyEntries(rotated, rotated);
     return searchLambda(lambdaRange(smoother), "gcv", (lambda) => {
       const d = gains(smoother, lambda);
-      addScaled(scaleColumns(scaleRows(copyInto(residual, rotated), d), d), rotated, -1);
       const spare = 1 - sum(d) ** 2 / count;
-      return spare > 0 ? (outside + innerProduct(residual, residual)) / spare ** 2 : Infinity;
+      return spare > 0 ? (outside + sandwichRisk(d, squares)) / spare ** 2 : Infinity;
     }).value;
   });
 }

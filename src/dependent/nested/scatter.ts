@@ -3,7 +3,7 @@ import type { Block } from "../../../bindings/block.js";
 import { addScaled, copy, scale } from "../../../bindings/entries.js";
 import { product, symmetricProduct } from "../../../bindings/products.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
-import { dot, range, sum } from "../../data/arrays.js";
+import { range, sum } from "../../data/arrays.js";
 import { buildMatrix, type Matrix, rowOf } from "../../data/matrix.js";
 import { positionsOf } from "../../multilevel/means.js";
 
@@ -51,8 +51,11 @@ export function subjectScatter(
         response.rowRange(h * size, (h + 1) * size).columnRange(g * size, (g + 1) * size);
       const coefficients = rowOf(values, g);
       const residuals = buildMatrix(subjects.length, size, (i, a) => {
-        const row = sums[subjects[i]].data.subarray(a * (size + 1));
-        return row[size] - dot(coefficients, row);
+        const { data } = sums[subjects[i]];
+        const start = a * (size + 1);
+        let fitted = 0;
+        for (let b = 0; b < size; b++) fitted += coefficients[b] * data[start + b];
+        return data[start + size] - fitted;
       });
       withWorkspace((inner) => {
         const pull = addScaled(copy(inner, pullOn(g)), pullOn((g + 1) % groups), -1);

@@ -6,6 +6,7 @@ import { dot, range, sum } from "../../data/arrays.js";
 import type { Warning } from "../../data/fit.js";
 import type { Matrix } from "../../data/matrix.js";
 import type { Levels } from "../../multilevel/scores.js";
+import { inUnits } from "../../smoothing/units.js";
 import type { UnitMoments } from "./moments.js";
 import { type SurfaceSmoother, sandwichSmoother } from "./sandwich.js";
 import { RESPONSES } from "./units.js";
@@ -60,10 +61,7 @@ export function levelSurfaces(
           copyInto(blockOf(level, p, q), block);
           copyInto(blockOf(level, q, p), transposed(scope, block));
         };
-        write(
-          within,
-          raw.map((value) => value - spatialVariances[p + q]),
-        );
+        write(within, inUnits(raw, 1, spatialVariances[p + q]));
         write(between, blockOf(between, p, q).toArray());
       }
     }
@@ -91,10 +89,9 @@ function removeNoise(
   smooth: SurfaceSmoother,
 ): { variance: number; isFloored: boolean } {
   const size = shares.length;
-  const fitted = smooth(
-    ridged.map((value, k) => (k % (size + 1) ? value : Number.NaN)),
-    UNDERSMOOTHING,
-  );
+  const offDiagonal = ridged.slice();
+  for (let g = 0; g < size; g++) offDiagonal[g * (size + 1)] = Number.NaN;
+  const fitted = smooth(offDiagonal, UNDERSMOOTHING);
   const seen = range(size).filter((g) => !Number.isNaN(raw[g * (size + 1)]));
   const weights = seen.map((_, k) => (k + 0.5) * (seen.length - k - 0.5));
   const mean = (at: (g: number) => number): number => dot(weights, seen.map(at)) / sum(weights);

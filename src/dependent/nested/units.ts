@@ -1,6 +1,7 @@
 // Reads curves of one or two responses from units at known places, within subjects in groups.
 import { centreColumns, norm } from "../../../bindings/entries.js";
 import { type UnitObservations, unitDistances } from "../../../bindings/unit-pairs.js";
+import { plusRows, standardiseValues } from "../../../bindings/units.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { isList, isRecord, range, tabulate } from "../../data/arrays.js";
 import { type Curves, isDenseInput, readColumn, recordsIn } from "../../data/curves.js";
@@ -144,7 +145,8 @@ function unitOfRows(source: Record<string, unknown>, count: number): Int32Array 
   const [id, visit] = ["id", "visit"].map((field) => columnIn(source, field) as ArrayLike<unknown>);
   if (source.records || !isDenseInput(source)) return groupVisits(id, visit).visitOf;
   const unitOf = new Int32Array(count);
-  for (const [j, row] of nestRows(id, visit, count).rows.entries()) unitOf[row] = j;
+  const { rows } = nestRows(id, visit, count);
+  for (let j = 0; j < count; j++) unitOf[rows[j]] = j;
   return unitOf;
 }
 
@@ -173,35 +175,46 @@ function readGroups(
 /** The responses' observations, unit by unit. */
 function interleave(curves: readonly Curves[]): UnitObservations & Pick<Units, "times"> {
   const positions = new Map<number, number>();
-  const numbers = curves.map((own) => numberTimes(own, positions));
   const offsets = curves[0].offsets.map((offset, j) => offset + (curves[1]?.offsets[j] ?? 0));
   const total = offsets[offsets.length - 1];
-  const [points, y] = [new Int32Array(total), new Float64Array(total)];
-  curves.forEach((own, p) => {
-    const [number, shift, values] = [numbers[p], p * positions.size, own.y];
-    for (let j = 0; j + 1 < offsets.length; j++) {
-      const start = own.offsets[j];
-      const end = own.offsets[j + 1];
-      const move = p === 0 ? offsets[j] - start : offsets[j + 1] - end;
-      for (let k = start; k < end; k++) {
-        points[k + move] = number[k] + shift;
-        y[k + move] = values[k];
-      }
-    }
-  });
-  return { times: Float64Array.from(positions.keys()), offsets, points, y };
+  const merged = { offsets, points: new Int32Array(total), y: new Float64Array(total) };
+  for (const [p, own] of curves.entries()) {
+    // The second response's points follow all the times, so it is placed again if it adds any.
+    let known: number;
+    do {
+      known = positions.size;
+      placeResponse(merged, own, p, positions);
+    } while (p > 0 && positions.size > known);
+  }
+  return { ...merged, times: Float64Array.from(positions.keys()) };
 }
 
-function numberTimes({ offsets, t }: Curves, positions: Map<number, number>): Int32Array {
-  const numbers = new Int32Array(t.length);
-  // On a common grid each time repeats that of the unit before.
-  const period = offsets[1];
-  for (let k = 0; k < t.length; k++) {
-    const isRepeat = period > 0 && k >= period && t[k] === t[k - period];
-    if (!isRepeat && !positions.has(t[k])) positions.set(t[k], positions.size);
-    numbers[k] = isRepeat ? numbers[k - period] : (positions.get(t[k]) as number);
+/** Writes the first response at the start of each unit, or the second at its end. */
+function placeResponse(
+  merged: UnitObservations,
+  { offsets, t, y }: Curves,
+  response: number,
+  positions: Map<number, number>,
+): void {
+  const shift = response * positions.size;
+  const pointOf = (time: number): number => {
+    if (!positions.has(time)) positions.set(time, positions.size);
+    return shift + (positions.get(time) as number);
+  };
+  const { points, y: values } = merged;
+  for (let j = 0, count = 0, before = 0; j + 1 < offsets.length; j++) {
+    const from = offsets[j];
+    const length = offsets[j + 1] - from;
+    const to = merged.offsets[j + response] - response * length;
+    for (let k = 0; k < length; k++) {
+      // On a common grid each time repeats that of the unit before.
+      const isRepeat = k < count && t[from + k] === t[from - count + k];
+      points[to + k] = isRepeat ? points[before + k] : pointOf(t[from + k]);
+      values[to + k] = y[from + k];
+    }
+    count = length;
+    before = to;
   }
-  return numbers;
 }
 
 /** Everything is estimated for (y − centre)/scale, with one of each for each response. */
@@ -232,23 +245,14 @@ export function scalingOf(curves: readonly Curves[], separately: boolean): Scali
 
 /** Takes the values of units that were just read to the standard scale, in place. */
 export function standardise(units: Units, { centres, scales }: Scaling): Units {
-  const [{ points, y }, size] = [units, units.times.length];
-  for (let k = 0; k < y.length; k++) {
-    const p = points[k] < size ? 0 : 1;
-    y[k] = (y[k] - centres[p]) / scales[p];
-  }
+  standardiseValues(units, units.times.length, centres, scales);
   return units;
 }
 
 /** The values plus α times their group's mean, given as groups × points. */
-export function plusMeans(units: Units, { cols, data }: Matrix, alpha: number): Units {
-  const { offsets, visitOffsets, points, groupOf } = units;
-  const y = units.y.slice();
-  for (let i = 0; i < groupOf.length; i++) {
-    const [row, end] = [groupOf[i] * cols, offsets[visitOffsets[i + 1]]];
-    for (let k = offsets[visitOffsets[i]]; k < end; k++) y[k] += alpha * data[row + points[k]];
-  }
-  return { ...units, y };
+export function plusMeans(units: Units, means: Matrix, alpha: number): Units {
+  const bounds = units.visitOffsets.map((j) => units.offsets[j]);
+  return { ...units, y: plusRows(units, bounds, units.groupOf, means, alpha) };
 }
 
 /** The observations of the listed units that `keep` accepts. */

@@ -198,9 +198,9 @@ function factorInformation(
   { x, counts }: RiskSets,
   { expected, means }: CoxTerms,
 ): { factor: Block; singular: number } {
-  const factor = product(workspace, x.T, scaleRows(copy(workspace, x), expected.toArray()));
+  const factor = product(workspace, x.T, scaleRows(copy(workspace, x), expected));
   const totals = factor.diagonal().toArray();
-  addProduct(factor, means.T, scaleRows(copy(workspace, means), counts.toArray()), -1);
+  addProduct(factor, means.T, scaleRows(copy(workspace, means), counts), -1);
   const failed = factorCholesky(factor);
   const pivots = factor.diagonal().toArray();
   const singular = pivots.findIndex(

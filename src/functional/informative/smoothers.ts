@@ -9,7 +9,7 @@ import { boundaryWarnings } from "../../numeric/search.js";
 import { basisFor, type SplineBasis } from "../../smoothing/spline/basis.js";
 import { splineValues } from "../../smoothing/spline/curve.js";
 import type { PenalisedFit } from "../../smoothing/spline/penalised.js";
-import { fitCurve, fitSurface, type PooledSettings } from "../../smoothing/spline/pooled.js";
+import { fitCurve, type PooledSettings, surfaceFitter } from "../../smoothing/spline/pooled.js";
 import { chooseComponents } from "../components.js";
 import { coverageWarnings } from "../design.js";
 import { type FpcaParts, scoredSubjects, scoreModelOf } from "../fpca-fit.js";
@@ -101,7 +101,7 @@ function splineMoments(
 ): { population: Population; meanSquare: number; tuning: Tuning; warnings: Warning[] } {
   const fitPart = <Fit extends Scored>(
     part: Part,
-    smooth: (basis: SplineBasis, settings: PooledSettings) => Fit,
+    fitter: (settings: PooledSettings) => (basis: SplineBasis) => Fit,
   ): Sized<Fit> => {
     const { knots, lambda } = choiceFor(part);
     const folds = options.folds ?? Math.min(DEFAULT_FOLDS, curves.ids.length);
@@ -114,15 +114,13 @@ function splineMoments(
       throw invalidOption(
         `grid has ${grid.length} points, but needs more than the ${sizes[0]} splines.`,
       );
-    return growBasis(part, grid, sizes, (basis) => smooth(basis, settings));
+    return growBasis(part, grid, sizes, fitter(settings));
   };
-  const mean = fitPart("mean", (basis, settings) => fitCurve(basis, curves, settings));
+  const mean = fitPart("mean", (settings) => (basis) => fitCurve(basis, curves, settings));
   const meanAt = (t: Float64Array): Float64Array =>
     splineValues(mean.basis, mean.fit.coefficients, t);
   const { residuals, unit, meanSquare } = residualsOf(curves, meanAt(curves.t));
-  const surface = fitPart("covariance", (basis, settings) =>
-    fitSurface(basis, residuals, settings),
-  );
+  const surface = fitPart("covariance", (settings) => surfaceFitter(residuals, settings));
 
   const { allComponents } = componentsOfSurface(
     surface.basis,

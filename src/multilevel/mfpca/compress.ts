@@ -1,7 +1,7 @@
 // The second pass over the data. Each visit's residuals leave behind Bᵀy, ‖y‖² and their gaps.
 import type { Block } from "../../../bindings/block.js";
 
-import { centreVisits, placeRows, type VisitStep } from "../../../bindings/multilevel.js";
+import { centreVisits, placeRows, VisitSteps } from "../../../bindings/multilevel.js";
 import { projectCurves } from "../../../bindings/spline.js";
 import { sumGaps } from "../../../bindings/spline-gaps.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
@@ -9,10 +9,9 @@ import { range, sum } from "../../data/arrays.js";
 import { countVisits, subjectOfVisits } from "../../data/nested.js";
 import { changedBetweenPasses } from "../../data/nested-batches.js";
 
-import type { Id } from "../../data/subjects.js";
 import { designAt, type SplineBasis } from "../../smoothing/spline/basis.js";
 import { type Means, shiftRows, visitMean } from "../means.js";
-import { RowBuffer, type VisitSource } from "./source.js";
+import { RowBuffer, type VisitRows, type VisitSource } from "./source.js";
 import type { Survey } from "./survey.js";
 import type { VisitWeights } from "./weights.js";
 
@@ -58,7 +57,7 @@ export function compressVisits(
 
   const sums = withWorkspace((scope) => {
     const buffer = new RowBuffer(scope, points, survey.order);
-    const stepOf = visitSteps(scope, survey, shiftRows(means, nesting.labels));
+    const planner = new VisitPlanner(scope, survey, shiftRows(means, nesting.labels));
     const totals = {
       means: scope.matrix(means.visitLabels.length + 1, points),
       weights: scope.vectorFrom(weights.total),
@@ -72,14 +71,8 @@ export function compressVisits(
     for (const batch of source.pass()) {
       for (const [y, start] of buffer.chunks(batch, row)) {
         const own = visitOf.subarray(row, row + y.rows);
-        const step = (k: number): VisitStep =>
-          stepOf(own[k], batch.ids[start + k], batch.labels[start + k]);
-        const found = centreVisits(y, 1 / survey.unit, step, totals);
-        for (let k = 0, from = 0; k < y.rows; from = found.ends[k++]) {
-          if (found.ends[k] - from !== points - observations[own[k]])
-            throw changedBetweenPasses("batches");
-          if (found.ends[k] > from) gaps[own[k]] = found.gaps.slice(from, found.ends[k]);
-        }
+        const found = centreVisits(y, 1 / survey.unit, planner.plan(own, batch, start), totals);
+        recordGaps(gaps, own, found, survey);
         withWorkspace((inner) => placeRows(projections, projectCurves(inner, design, y), own));
         row += y.rows;
       }
@@ -109,29 +102,65 @@ export function compressVisits(
   };
 }
 
+/** Keeps the gaps of the visits in a chunk, which must be as many as the survey saw. */
+function recordGaps(
+  gaps: Int32Array[],
+  visits: Int32Array,
+  found: { readonly gaps: Int32Array; readonly ends: Int32Array },
+  { grid, observations }: Survey,
+): void {
+  for (let k = 0, from = 0; k < visits.length; k++) {
+    const end = found.ends[k];
+    if (end - from !== grid.length - observations[visits[k]]) throw changedBetweenPasses("batches");
+    if (end > from) gaps[visits[k]] = found.gaps.slice(from, end);
+    from = end;
+  }
+}
+
 /**
  * Where each visit goes, once it is seen to be the survey's. The sum of a subject's complete visits is
  * held only from the first of them to the last, so rows that come by subject need room for one curve.
  */
-function visitSteps(
-  workspace: Workspace,
-  { grid, nesting, observations }: Survey,
-  shiftOf: Int32Array,
-): (visit: number, id: Id, label: Id) => VisitStep {
-  const isComplete = (visit: number): boolean => observations[visit] === grid.length;
-  const [subjectOf, awaited] = [subjectOfVisits(nesting), countVisits(nesting, isComplete)];
-  const held = new Array<Block | undefined>(awaited.length).fill(undefined);
-  const [spare, ignored]: [Block[], Block] = [[], workspace.zeros(1, grid.length)];
-  return (visit, id, label) => {
-    const subject = subjectOf[visit];
-    if (label !== nesting.labels[visit] || id !== nesting.ids[subject])
-      throw changedBetweenPasses("batches");
-    const mean = shiftOf[visit] + 1;
-    if (!isComplete(visit)) return { visit, mean, sum: ignored, ended: -1 };
-    const sum = held[subject] ?? spare.pop() ?? workspace.zeros(1, grid.length);
-    held[subject] = sum;
-    if (--awaited[subject] > 0) return { visit, mean, sum, ended: -1 };
-    spare.push(sum);
-    return { visit, mean, sum, ended: subject };
-  };
+class VisitPlanner {
+  private readonly subjectOf: Int32Array;
+  /** For each subject, its complete visits that are still to come, and the sum of the others. */
+  private readonly awaited: Float64Array;
+  private readonly held: (Block | undefined)[];
+  private readonly spare: Block[] = [];
+  private readonly ignored: Block;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly survey: Survey,
+    private readonly shiftOf: Int32Array,
+  ) {
+    const { grid, nesting, observations } = survey;
+    this.subjectOf = subjectOfVisits(nesting);
+    this.awaited = countVisits(nesting, observations, grid.length);
+    this.held = new Array(this.awaited.length).fill(undefined);
+    this.ignored = workspace.zeros(1, grid.length);
+  }
+
+  /** For the visits in a batch's rows from `start` on. */
+  plan(visits: Int32Array, { ids, labels }: VisitRows, start: number): VisitSteps {
+    const { subjectOf, awaited, held, spare, shiftOf } = this;
+    const { grid, nesting, observations } = this.survey;
+    const steps = new VisitSteps(visits.length);
+    for (let k = 0; k < visits.length; k++) {
+      const visit = visits[k];
+      const subject = subjectOf[visit];
+      if (labels[start + k] !== nesting.labels[visit] || ids[start + k] !== nesting.ids[subject])
+        throw changedBetweenPasses("batches");
+      if (observations[visit] < grid.length) {
+        steps.set(k, visit, shiftOf[visit] + 1, this.ignored, -1);
+        continue;
+      }
+      const sum = held[subject] ?? spare.pop() ?? this.workspace.zeros(1, grid.length);
+      held[subject] = sum;
+      const isLast = --awaited[subject] === 0;
+      if (isLast) spare.push(sum);
+      steps.set(k, visit, shiftOf[visit] + 1, sum, isLast ? subject : -1);
+    }
+    return steps;
+  }
 }

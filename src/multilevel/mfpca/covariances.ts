@@ -74,7 +74,7 @@ export function partSums(
     count: weights.count,
   };
   return withWorkspace((scope) => {
-    const rows = scaleRows(copy(scope, completed.projections), weights.total.map(Math.sqrt));
+    const rows = scaleRows(copy(scope, completed.projections), rootsOf(weights.total));
     const sumsOf = (part: keyof Parts<unknown>, squares: number): PlainSums => ({
       ...counts,
       scatter: symmetricProduct(scope, rows.T, rows).toArray(),
@@ -85,10 +85,16 @@ export function partSums(
     centreWithinSubjects(
       copyInto(rows, completed.projections),
       visitOffsets,
-      weights.within.map(Math.sqrt),
+      rootsOf(weights.within),
     );
     return { total, within: sumsOf("within", isTuning ? withinSquares(problem, completed) : 0) };
   });
+}
+
+function rootsOf(weights: Float64Array): Float64Array {
+  const roots = new Float64Array(weights.length);
+  for (let v = 0; v < roots.length; v++) roots[v] = Math.sqrt(weights[v]);
+  return roots;
 }
 
 export function smoothParts(
@@ -135,6 +141,7 @@ function ruleFor(
  */
 function withinSquares({ smoother, visits }: Problem, completed: Completed): number {
   const { weights, visitOffsets, gapGrams, squaredSums } = visits;
+  if (visits.observations === weights.count * visits.grid.length) return squaresWithoutGaps(visits);
   const isComplete = tabulate(gapGrams.length, (v) => (gapGrams[v] ? 0 : 1));
   const [inside, spread, completeSpread] = withWorkspace((scope) => {
     const coordinates = product(scope, completed.projections, scope.matrixFrom(smoother.transform));
@@ -142,11 +149,7 @@ function withinSquares({ smoother, visits }: Problem, completed: Completed): num
       withWorkspace((inner) =>
         rowDots(centreWithinSubjects(copy(inner, coordinates), visitOffsets, factors)),
       );
-    return [
-      rowDots(coordinates),
-      spreadOver(weights.within.map(Math.sqrt)),
-      spreadOver(isComplete),
-    ];
+    return [rowDots(coordinates), spreadOver(rootsOf(weights.within)), spreadOver(isComplete)];
   });
   let total = sum(spread);
   for (let i = 0; i < squaredSums.length; i++) {
@@ -165,6 +168,18 @@ function withinSquares({ smoother, visits }: Problem, completed: Completed): num
     }
     // ‖Σaⱼ‖² = J·Σ(‖aⱼ‖² − ‖aⱼ − ā‖²), for the coordinates a within the span.
     total -= share * (squaredSums[i] - complete * insideSum - outsideComplete);
+  }
+  return total;
+}
+
+/** The same when no visit has both a value and a gap: Σ‖yⱼ‖² − ‖Σyⱼ‖²/J for each subject. */
+function squaresWithoutGaps(visits: CompressedVisits): number {
+  const { weights, visitOffsets, squares, squaredSums } = visits;
+  const { within, siblings } = weights;
+  let total = 0;
+  for (let i = 0; i < squaredSums.length; i++) {
+    for (let v = visitOffsets[i]; v < visitOffsets[i + 1]; v++)
+      if (within[v] > 0) total += within[v] * (squares[v] - squaredSums[i] / siblings[v] ** 2);
   }
   return total;
 }

@@ -1,7 +1,7 @@
 // Step 8, from Bᵀy alone. With the components as splines BΛ, a visit's cross-products are
 // Λᵀ(BᵀB less its gaps' part)Λ and ΛᵀBᵀy, so only observed points count.
 import type { Block } from "../../../bindings/block.js";
-import { copyInto, scaleColumns } from "../../../bindings/entries.js";
+import { copy, copyInto, scaleColumns, selectRows } from "../../../bindings/entries.js";
 import { addProduct, product } from "../../../bindings/products.js";
 import { multiplyCyclicBand } from "../../../bindings/spline-gaps.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
@@ -13,7 +13,6 @@ import {
   joinColumns,
   type Levels,
   type SubjectChunk,
-  splitScores,
   subjectChunks,
 } from "../scores.js";
 import type { Problem } from "./covariances.js";
@@ -64,18 +63,22 @@ export function solveChunks(
     );
     for (const chunk of subjectChunks(visits.visitOffsets, n)) {
       withWorkspace((scope) => {
-        const gapLoadings = visits.gapGrams
-          .slice(chunk.first, chunk.end)
-          .map((gram) => gram && multiplyCyclicBand(scope, gram, loadings));
         // The complete visits share pattern 0.
-        const lacking = [undefined, ...gapLoadings.filter(Boolean)];
+        const lacking: (Block | undefined)[] = [undefined];
+        const gapLoadings = new Array<Block | undefined>(chunk.end - chunk.first);
+        const patterns = new Int32Array(gapLoadings.length);
+        for (let j = 0; j < patterns.length; j++) {
+          const gram = visits.gapGrams[chunk.first + j];
+          if (!gram) continue;
+          gapLoadings[j] = multiplyCyclicBand(scope, gram, loadings);
+          patterns[j] = lacking.push(gapLoadings[j]) - 1;
+        }
         const grams = scope.matrix(lacking.length, n * n);
         lacking.forEach((part, k) => {
           const gram = copyInto(grams.row(k).reshape(n, n), complete);
           if (part) addProduct(gram, loadings.T, part, -1);
         });
-        let patterns = 0;
-        const patternOf = scope.indicesFrom(gapLoadings.map((part) => (part ? ++patterns : 0)));
+        const patternOf = scope.indicesFrom(patterns);
         const moments = product(
           scope,
           visits.projections.rowRange(chunk.first, chunk.end),
@@ -102,14 +105,18 @@ export function splineScores(
   { noiseVariance, unit }: { noiseVariance: number; unit: number },
 ): Levels<Matrix> {
   const { projections, visitOffsets } = problem.visits;
-  const [rows, cols] = [projections.rows, counts.between + counts.within];
-  const data = new Float64Array(rows * cols);
-  withWorkspace((workspace) => {
+  const cols = counts.between + counts.within;
+  return withWorkspace((workspace) => {
+    const all = workspace.matrix(projections.rows, cols);
     const prior = nestedPrior(workspace, pairs, counts, noiseVariance);
     const factors = prior.ratios.map((ratio) => ratio * unit);
-    solveChunks(problem, prior, false, ({ scores, first }) =>
-      data.set(scaleColumns(scores, factors).view(), first * cols),
+    solveChunks(problem, prior, false, ({ scores, first, end }) =>
+      copyInto(all.rowRange(first, end), scaleColumns(scores, factors)),
     );
+    const firstVisits = visitOffsets.subarray(0, -1);
+    return {
+      between: selectRows(workspace, all.columnRange(0, counts.between), firstVisits).toMatrix(),
+      within: copy(workspace, all.columnRange(counts.between, cols)).toMatrix(),
+    };
   });
-  return splitScores({ rows, cols, data }, visitOffsets, counts.between);
 }

@@ -72,7 +72,7 @@ export function surveyVisits(source: VisitSource, twoWay: boolean): Survey {
 }
 
 function countDesign(nesting: Nesting, observations: Float64Array, points: number): VisitCounts {
-  const visits = countVisits(nesting, (v) => observations[v] > 0);
+  const visits = countVisits(nesting, observations);
   let [subjects, repeated, incomplete] = [0, 0, 0];
   for (let i = 0; i < visits.length; i++) {
     if (visits[i] > 0) subjects++;

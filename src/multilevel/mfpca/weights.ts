@@ -22,7 +22,7 @@ export function weighVisits(
   { visits: count, pairs, subjects, repeated }: VisitCounts,
   { weighting = "visit" }: MfpcaOptions,
 ): VisitWeights {
-  const visits = countVisits(nesting, (v) => observations[v] > 0);
+  const visits = countVisits(nesting, observations);
   const [siblings, total, within] = range(3).map(() => new Float64Array(observations.length));
   const isByVisit = weighting === "visit";
   for (let i = 0; i < visits.length; i++) {

@@ -33,7 +33,7 @@ export interface Estimate extends NestedModel, FittedMeans {
 
 export function requireNestedPairs(nested: NestedCurves): void {
   const observations = observationsOf(nested);
-  requireTwoLevels(countVisits(nested, (v) => observations[v] > 0));
+  requireTwoLevels(countVisits(nested, observations));
   if (longestCurve(nested.curves) >= 2) return;
   throw insufficientData(
     "No visit has two observations, so variation within subjects cannot be told from noise.",

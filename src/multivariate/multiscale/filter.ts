@@ -19,7 +19,7 @@ import { addProduct, product, symmetricProduct } from "../../../bindings/product
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
 import { logGrid, range, sum, tabulate } from "../../data/arrays.js";
 import { given, type Tuned } from "../../data/fit.js";
-import { buildMatrix, type Matrix } from "../../data/matrix.js";
+import type { Matrix } from "../../data/matrix.js";
 import { countPositive, type Eigenpairs } from "../../functional/components.js";
 import { leadingEigen } from "../../numeric/eigh.js";
 import { makeFolds } from "../../numeric/folds.js";
@@ -65,9 +65,15 @@ export function filterMoments(
 function cosineBasis(size: number, periods: number): Matrix {
   const wave = tabulate(4 * periods, (j) => Math.cos((Math.PI * j) / (2 * periods)));
   const [first, other] = [Math.sqrt(1 / periods), Math.sqrt(2 / periods)];
-  return buildMatrix(size, periods, (k, s) =>
-    k === 0 ? first : other * wave[(k * (2 * s + 1)) % wave.length],
-  );
+  const data = new Float64Array(size * periods).fill(first, 0, periods);
+  for (let k = 1; k < size; k++) {
+    // The place in the wave is k·(2s + 1), modulo its length.
+    for (let s = 0, j = k; s < periods; s++, j += 2 * k) {
+      if (j >= wave.length) j -= wave.length;
+      data[k * periods + s] = other * wave[j];
+    }
+  }
+  return { rows: size, cols: periods, data };
 }
 
 /** What a Gaussian filter of radius ⌈2b⌉ multiplies each cosine by. */
@@ -78,7 +84,8 @@ function filterGains(bandwidth: number, size: number, periods: number): Float64A
   return tabulate(size, (k) => {
     // Clenshaw's recurrence for Σ tapⱼ·cos(jω).
     const cosine = Math.cos((Math.PI * k) / periods);
-    let [next, after] = [0, 0];
+    let next = 0;
+    let after = 0;
     for (let j = radius; j > 0; j--) {
       const value = taps[j] + 2 * cosine * next - after;
       after = next;

@@ -1,6 +1,6 @@
 // Finds the period, or checks the one given, by Welch's periodogram.
 import { clear } from "../../../bindings/entries.js";
-import { addFolded, periodogramAdder } from "../../../bindings/signal.js";
+import { addFolded, periodogramAdder, tallyPhases } from "../../../bindings/signal.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { range, sum, tabulate } from "../../data/arrays.js";
 import { insufficientData, invalidOption } from "../../data/errors.js";
@@ -116,21 +116,17 @@ function foldingErrors(signal: Signal, periods: readonly number[]): number[] {
     const tallies = periods.map((period) => ({
       sums: scope.vector(period),
       counts: scope.vector(period),
-      ...{ total: 0, explained: 0, samples: 0, cells: 0 },
+      phases: scope.zeros(1, 3),
+      total: 0,
     }));
     eachSubject(signal, (values) => {
       for (const tally of tallies) {
         tally.total += addFolded(values, clear(tally.sums), clear(tally.counts));
-        const [sums, counts] = [tally.sums.view(), tally.counts.view()];
-        for (let l = 0; l < sums.length; l++) {
-          if (counts[l] === 0) continue;
-          tally.explained += (sums[l] * sums[l]) / counts[l];
-          tally.samples += counts[l];
-          tally.cells++;
-        }
+        tallyPhases(tally.phases, tally.sums, tally.counts);
       }
     });
-    return tallies.map(({ total, explained, samples, cells }) => {
+    return tallies.map(({ total, phases }) => {
+      const [explained, samples, cells] = phases.view();
       // The floor keeps rounding from choosing among the multiples of an exact period.
       const residual = Math.max(total - explained, 1e-12 * total) || 1;
       return Math.log((residual * samples) / (samples - cells) ** 2);

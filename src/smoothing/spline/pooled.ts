@@ -53,14 +53,26 @@ export function fitSurface(
   basis: SplineBasis,
   residuals: Curves,
   settings: PooledSettings,
-  subject = "the covariance",
+  subject?: string,
 ): SurfaceFit {
-  const parts = splitForRule(residuals, settings).map((part) => surfaceEquations(basis, part));
-  if (parts.every((part) => part.count === 0)) {
-    throw insufficientData(`No subject has two observations, so no pairs inform ${subject}.`);
-  }
-  const fit = fitPenalised(parts, surfacePenalty(basis, settings), settings.lambda, subject);
-  return { ...fit, coefficients: unfoldSymmetric(basis.size, fit.coefficients) };
+  return surfaceFitter(residuals, settings, subject)(basis);
+}
+
+/** `fitSurface` on one basis after another, with the subjects split only once. */
+export function surfaceFitter(
+  residuals: Curves,
+  settings: PooledSettings,
+  subject = "the covariance",
+): (basis: SplineBasis) => SurfaceFit {
+  const folds = splitForRule(residuals, settings);
+  return (basis) => {
+    const parts = folds.map((fold) => surfaceEquations(basis, fold));
+    if (parts.every((part) => part.count === 0)) {
+      throw insufficientData(`No subject has two observations, so no pairs inform ${subject}.`);
+    }
+    const fit = fitPenalised(parts, surfacePenalty(basis, settings), settings.lambda, subject);
+    return { ...fit, coefficients: unfoldSymmetric(basis.size, fit.coefficients) };
+  };
 }
 
 /** The folds of subjects for `"cv"`; for any other rule, the whole. */

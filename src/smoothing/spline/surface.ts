@@ -27,7 +27,7 @@ export interface GroupedObservations extends Observations {
 
 /** Where Θ's entry (a, b) lies among the free coefficients. */
 export function foldedIndex(a: number, b: number): number {
-  return a >= b ? (a * (a + 1)) / 2 + b : (b * (b + 1)) / 2 + a;
+  return a >= b ? ((a * (a + 1)) >> 1) + b : ((b * (b + 1)) >> 1) + a;
 }
 
 /** The vector whose product with the free coefficients is Σ AₐᵦΘₐᵦ. */
@@ -138,10 +138,13 @@ function addKronecker(
   others = entries,
 ): void {
   const [values, { cols, data }] = [products.view(), target];
+  const width = products.cols;
   for (const { row: a, column: u, place } of entries) {
-    for (const other of others) {
-      const [i, j] = [foldedIndex(a, other.row), foldedIndex(u, other.column)];
-      if (j <= i) data[(i + 1) * (cols - 1) + j] += values[place * products.cols + other.place];
+    for (let k = 0; k < others.length; k++) {
+      const other = others[k];
+      const i = foldedIndex(a, other.row);
+      const j = foldedIndex(u, other.column);
+      if (j <= i) data[(i + 1) * (cols - 1) + j] += values[place * width + other.place];
     }
   }
 }
