@@ -63,13 +63,15 @@ export function gather(values: ArrayLike<number>, positions: ArrayLike<number>):
   return gathered;
 }
 
-/** `count` copies of the values, end to end. */
-export function tile(values: Float64Array, count: number): Float64Array {
-  const tiled = new Float64Array(values.length * count);
-  if (count > 0) tiled.set(values);
-  for (let filled = values.length; filled < tiled.length; filled *= 2)
-    tiled.copyWithin(filled, 0, filled);
-  return tiled;
+/** Fills the target with copies of the values, end to end. */
+export function tile<Numbers extends Float64Array | Int32Array>(
+  values: Numbers,
+  target: Numbers,
+): Numbers {
+  target.set(values.subarray(0, target.length));
+  for (let filled = values.length; filled > 0 && filled < target.length; filled *= 2)
+    target.copyWithin(filled, 0, filled);
+  return target;
 }
 
 /** 0, 1, …, length − 1 */

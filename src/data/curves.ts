@@ -224,7 +224,13 @@ function fromDense(source: DenseCurves): Curves {
   const offsets = new Int32Array(rows + 1);
   if (byTime.every((j, k) => j === k) && Number.isFinite(sum(data))) {
     for (let i = 1; i <= rows; i++) offsets[i] = i * cols;
-    return { ids, offsets, t: tile(times, rows), y: data.slice(), missing: 0 };
+    return {
+      ids,
+      offsets,
+      t: tile(times, new Float64Array(data.length)),
+      y: data.slice(),
+      missing: 0,
+    };
   }
   const [t, y] = [new Float64Array(data.length), new Float64Array(data.length)];
   let count = 0;

@@ -36,6 +36,7 @@ import {
 import { groupById, type Id } from "../../data/subjects.js";
 import { show } from "../../data/text.js";
 import { requireRepresentable } from "../../matrix/diagnostics.js";
+import { interleave, sideBySide } from "./interleave.js";
 
 /** Each has an entry for each row of the data. */
 interface UnitColumns {
@@ -100,8 +101,9 @@ export function readUnits(input: unknown, responses: number): { units: Units; cu
     unitOf.map((j) => subjectOf[j]),
     nesting.ids,
   );
+  const observed = (isDenseInput(source) && sideBySide(curves)) || interleave(curves);
   return {
-    units: { ...located(nesting, coordinates), ...groups, ...interleave(curves), responses },
+    units: { ...located(nesting, coordinates), ...groups, ...observed, responses },
     curves,
   };
 }
@@ -170,51 +172,6 @@ function readGroups(
     groupOf[i] = ofRows[row];
   });
   return { groups, groupOf };
-}
-
-/** The responses' observations, unit by unit. */
-function interleave(curves: readonly Curves[]): UnitObservations & Pick<Units, "times"> {
-  const positions = new Map<number, number>();
-  const offsets = curves[0].offsets.map((offset, j) => offset + (curves[1]?.offsets[j] ?? 0));
-  const total = offsets[offsets.length - 1];
-  const merged = { offsets, points: new Int32Array(total), y: new Float64Array(total) };
-  for (const [p, own] of curves.entries()) {
-    // The second response's points follow all the times, so it is placed again if it adds any.
-    let known: number;
-    do {
-      known = positions.size;
-      placeResponse(merged, own, p, positions);
-    } while (p > 0 && positions.size > known);
-  }
-  return { ...merged, times: Float64Array.from(positions.keys()) };
-}
-
-/** Writes the first response at the start of each unit, or the second at its end. */
-function placeResponse(
-  merged: UnitObservations,
-  { offsets, t, y }: Curves,
-  response: number,
-  positions: Map<number, number>,
-): void {
-  const shift = response * positions.size;
-  const pointOf = (time: number): number => {
-    if (!positions.has(time)) positions.set(time, positions.size);
-    return shift + (positions.get(time) as number);
-  };
-  const { points, y: values } = merged;
-  for (let j = 0, count = 0, before = 0; j + 1 < offsets.length; j++) {
-    const from = offsets[j];
-    const length = offsets[j + 1] - from;
-    const to = merged.offsets[j + response] - response * length;
-    for (let k = 0; k < length; k++) {
-      // On a common grid each time repeats that of the unit before.
-      const isRepeat = k < count && t[from + k] === t[from - count + k];
-      points[to + k] = isRepeat ? points[before + k] : pointOf(t[from + k]);
-      values[to + k] = y[from + k];
-    }
-    count = length;
-    before = to;
-  }
 }
 
 /** Everything is estimated for (y − centre)/scale, with one of each for each response. */
