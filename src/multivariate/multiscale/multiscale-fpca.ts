@@ -23,7 +23,7 @@ import { MultiscaleFit } from "./fit.js";
 import { averageCycles } from "./folding.js";
 import { countRule, type MultiscaleOptions, multiscaleOptions } from "./options.js";
 import { choosePeriod } from "./period.js";
-import { readSignals, type Signals } from "./signals.js";
+import { holdSignals, readSignals, type Signals } from "./signals.js";
 import { fitSlow, slowScores } from "./slow.js";
 import { type CycleModel, project } from "./subjects.js";
 import { waveletFor } from "./wavelets.js";
@@ -49,8 +49,12 @@ export function multiscaleFpca(input: JointInput, options: MultiscaleOptions = {
     throw insufficientData(`${show(constant.name)} is always ${constant.origin}. Leave it out.`);
 
   // 1. Fold the signals by their period, and average each subject's periods.
-  const { period, periodogram, warnings } = choosePeriod(data, options.period);
-  const averages = data.signals.map((signal) => averageCycles(signal, period.value));
+  const { period, periodogram, warnings, averages } = withWorkspace((scope) => {
+    const held = holdSignals(scope, data);
+    const chosen = choosePeriod(held, options.period);
+    const averages = held.signals.map((signal) => averageCycles(signal, chosen.period.value));
+    return { ...chosen, averages };
+  });
   const cycles = averages.map((average) => average.cycles);
   // 2. The mean cycles and the components within a period, with their bands.
   const fast = fitCycles(data, cycles, options);

@@ -1,8 +1,8 @@
 // Puts every signal on one lattice of times, and hands its subjects over one at a time.
 import type { Block } from "../../../bindings/block.js";
 import { rescaleSignal } from "../../../bindings/signal.js";
-import { withWorkspace } from "../../../bindings/workspace.js";
-import { extent, linearGrid, median, tabulate } from "../../data/arrays.js";
+import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
+import { extent, linearGrid, median, sum, tabulate } from "../../data/arrays.js";
 import type { CurveSet } from "../../data/curve-set.js";
 import { type CurvesInput, isDenseInput } from "../../data/curves.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
@@ -27,6 +27,8 @@ export interface Signal {
   readonly origin: number;
   readonly unit: number;
   readonly isConstant: boolean;
+  /** What kernels see, if `holdSignals` has put it in the workspace. */
+  readonly held?: Block;
 }
 
 export interface Signals extends Lattice {
@@ -42,6 +44,8 @@ const JITTER = 0.25;
 const MOST_PLACES_PER_VALUE = 100;
 const SURVEYED_VALUES = 4096;
 const SURVEYED_GAPS = 1024;
+/** Signals with more samples than this in all are copied in afresh on every pass, a subject at a time. */
+const MOST_HELD = 2 ** 22;
 
 /** Observations at times t: the columns of a matrix, or runs of `y` from one offset to the next. */
 type Samples = { readonly t: Float64Array } & (
@@ -156,9 +160,19 @@ function survey(values: Float64Array): Pick<Signal, "origin" | "unit" | "isConst
   return { origin, unit: unitOf(most - origin), isConstant: least === most };
 }
 
+/** The same signals, for several passes that only read them, until the workspace's scope ends. */
+export function holdSignals(workspace: Workspace, data: Signals): Signals {
+  if (sum(data.signals.map(({ y }) => y.data.length)) > MOST_HELD) return data;
+  const signals = data.signals.map((signal) => ({
+    ...signal,
+    held: rescaleSignal(workspace.matrixFrom(signal.y), signal.origin, signal.unit),
+  }));
+  return { ...data, signals };
+}
+
 /** Visits each subject's samples in the signal's unit, padded with NaN to `length`. */
 export function eachSubject(
-  { y, origin, unit }: Signal,
+  { y, origin, unit, held }: Signal,
   visit: (samples: Block, subject: number) => void,
   length = y.cols,
 ): void {
@@ -166,6 +180,10 @@ export function eachSubject(
     const samples = scope.vector(length);
     for (let i = 0; i < y.rows; i++) {
       reportProgress("subjects", i, y.rows);
+      if (held && length === y.cols) {
+        visit(held.row(i), i);
+        continue;
+      }
       samples
         .view()
         .fill(Number.NaN, y.cols)
