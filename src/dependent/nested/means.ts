@@ -147,12 +147,12 @@ export interface FittedMeans {
 
 /** The sum of each group's matrices. */
 function byGroup(parts: readonly Matrix[], { groups, groupOf }: Units): Matrix[] {
-  const totals = groups.map(() => buildMatrix(parts[0].rows, parts[0].cols, () => 0));
-  parts.forEach(({ data }, i) => {
-    const total = totals[groupOf[i]].data;
-    for (let k = 0; k < data.length; k++) total[k] += data[k];
+  return withWorkspace((scope) => {
+    const { rows, cols } = parts[0];
+    const [totals, part] = [groups.map(() => scope.zeros(rows, cols)), scope.matrix(rows, cols)];
+    for (const [i, { data }] of parts.entries()) addScaled(totals[groupOf[i]], part.set(data));
+    return totals.map((total) => total.toMatrix());
   });
-  return totals;
 }
 
 /** @param withScatter Whether tests are to come, and the model was estimated from these subjects. */

@@ -49,17 +49,16 @@ export function subjectScatter(
     for (const [g, subjects] of members) {
       const pullOn = (h: number): Block =>
         response.rowRange(h * size, (h + 1) * size).columnRange(g * size, (g + 1) * size);
-      const coefficients = rowOf(values, g);
-      const residuals = buildMatrix(subjects.length, size, (i, a) => {
-        const { data } = sums[subjects[i]];
-        const start = a * (size + 1);
-        let fitted = 0;
-        for (let b = 0; b < size; b++) fitted += coefficients[b] * data[start + b];
-        return data[start + size] - fitted;
-      });
       withWorkspace((inner) => {
+        // A subject's BᵀW(y − Bθ) is the leading rows of its sums, times (−θ, 1).
+        const stacked = inner.matrix(subjects.length, size * (size + 1));
+        for (const [k, i] of subjects.entries())
+          stacked.row(k).set(sums[i].data.subarray(0, stacked.cols));
+        const weights = inner.matrix(size + 1, 1).set([...rowOf(values, g).map((x) => -x), 1]);
+        const rows = stacked.reshape(subjects.length * size, size + 1);
+        const residuals = product(inner, rows, weights).reshape(subjects.length, size);
         const pull = addScaled(copy(inner, pullOn(g)), pullOn((g + 1) % groups), -1);
-        const deviations = product(inner, inner.matrixFrom(residuals), pull.T, counts[g]);
+        const deviations = product(inner, residuals, pull.T, counts[g]);
         addScaled(total, symmetricProduct(inner, deviations.T, deviations));
       });
     }
