@@ -73,8 +73,8 @@ const study: Study = {
   notes:
     `200 subjects and ${RUNS} runs; the paper's brackets are deviations over runs. Errors are integrated over [0.2, 2.8], as ` +
     "by the authors' script. That script uses other smoothers than the paper describes, and a sample covariance as the " +
-    "truth, so its figures are a guide and not a target. Our covariance is tuned by held-out subjects, not by GCV. The band covers too little because the weights are " +
-    "heavy-tailed, and resamples then vary less than samples do. The paper's CD4 data are not public.",
+    "truth, so its figures are a guide and not a target. Our covariance is tuned by held-out subjects, not by GCV. The band covers too little: resamples keep the fit's " +
+    "smoothing and miss the heavy tail of the weights, and so vary less than samples do. The paper's CD4 data are not public.",
   run: () => [
     ...simulate("Table 1", "constant", "no", {
       μ: "6.29 (1.45)",

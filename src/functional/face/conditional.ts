@@ -5,6 +5,7 @@ import type { Block } from "../../../bindings/block.js";
 import {
   addToDiagonal,
   clear,
+  columnDots,
   copy,
   copyInto,
   identity,
@@ -144,21 +145,24 @@ function splineResiduals(
     const prior = priorOf(workspace, smoother, smoother.transform, ratios);
     const pulls = product(workspace, curves.projections, prior.loadings);
     let [residuals, spare] = [curves.squares, curves.observations];
-    const explain = (b: Block, count: number, gapGram?: Block): void =>
-      withWorkspace((scope) => {
-        const gapLoadings = gapGram && multiplyCyclicBand(scope, gapGram, prior.loadings);
-        const factor = factorPrecision(scope, prior, gapLoadings);
-        const u = transposed(scope, solveCholesky(factor, transposed(scope, b)));
-        residuals -= innerProduct(u, b) + innerProduct(u, u);
-        spare -=
-          count *
-          (ratios.length - norm(solveCholesky(factor, identity(scope, ratios.length))) ** 2);
-      });
     for (const { row, gapGram } of curves.incomplete) {
-      explain(pulls.row(row), 1, gapGram);
+      withWorkspace((scope) => {
+        const gapLoadings = multiplyCyclicBand(scope, gapGram, prior.loadings);
+        const factor = factorPrecision(scope, prior, gapLoadings);
+        const b = pulls.row(row);
+        const u = solveCholesky(factor, transposed(scope, b)).reshape(1, b.cols);
+        residuals -= innerProduct(u, b) + innerProduct(u, u);
+        spare -= b.cols - norm(solveCholesky(factor, identity(scope, b.cols))) ** 2;
+      });
       clear(pulls.row(row));
     }
-    explain(pulls, curves.count - curves.incomplete.length);
+    // A complete curve's precision is diagonal in these coordinates.
+    const complete = curves.count - curves.incomplete.length;
+    const squares = columnDots(pulls);
+    for (const [k, precision] of prior.precision.diagonal().toArray().entries()) {
+      residuals -= squares[k] * (1 / precision + 1 / precision ** 2);
+      spare -= complete * (1 - 1 / precision ** 2);
+    }
     return { residuals, spare };
   });
 }

@@ -127,6 +127,13 @@ export function rowsOnGrid(curves: Curves, grid: Float64Array, start: number, en
   const data = new Float64Array((end - start) * grid.length).fill(Number.NaN);
   for (let i = start; i < end; i++) {
     const row = data.subarray((i - start) * grid.length);
+    if (
+      offsets[i + 1] - offsets[i] === grid.length &&
+      ascends(t.subarray(offsets[i], offsets[i + 1]))
+    ) {
+      row.set(y.subarray(offsets[i], offsets[i + 1]));
+      continue;
+    }
     for (let k = offsets[i], j = 0, seen = 0; k < offsets[i + 1]; k++) {
       seen = k > offsets[i] && t[k] === t[k - 1] ? seen + 1 : 1;
       while (grid[j] < t[k]) j++;
