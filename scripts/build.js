@@ -66,6 +66,10 @@ if (isStale("dist/types/src/index.d.ts", sources)) {
     chunkNames: "cli/[name]-[hash]",
     platform: "node",
   });
+  // Piscina tries `require` on a thread's program, and Node 20 aborts the whole process if a thread
+  // is stopped while it requires an ES module. So the entry imports it, and exports the promise.
+  const workerEntry = 'module.exports = import("./pool-worker.js").then((all) => all.default);\n';
+  writeFileSync("dist/pool-worker.cjs", workerEntry);
   for (const name of ["covaria.wasm", "covaria-relaxed.wasm"])
     copyFileSync(`build/${name}`, `dist/${name}`);
   const compiler = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"];

@@ -120,7 +120,7 @@ test("refuses a job when the queue is full, leaving its data alone", async () =>
 });
 
 test("replaces a worker that crashes, and fails only its job", async () => {
-  const own = ownPool({ workerUrl: new URL("./crashing-worker.js", import.meta.url) });
+  const own = ownPool({ workerUrl: new URL("./crashing-worker.cjs", import.meta.url) });
   const [exited, first, thrown, second] = await Promise.all([
     refusal(own.oas(x, { crash: "exit" })),
     own.oas(x),
@@ -173,4 +173,22 @@ test("the built package's pool keeps a process alive while it works, and no long
   const options = { input, encoding: "utf8", timeout: 50_000 };
   const { stdout, stderr, status } = spawnSync(process.execPath, ["--input-type=module"], options);
   expect({ stdout, stderr, status }).toEqual({ stdout: "true\n", stderr: "", status: 0 });
+});
+
+test("stopping a thread at any moment of its start leaves the process alive", () => {
+  const input = `
+    import { setTimeout } from "node:timers/promises";
+    import { createPool } from "covaria/pool";
+    const [start, first] = [performance.now(), createPool({ workers: 1 })];
+    await first.covariance([[0], [2]]);
+    const startUp = performance.now() - start;
+    for (let k = 5; k <= 20; k++) {
+      const pool = createPool({ workers: 2 });
+      await setTimeout((startUp * k) / 20);
+      await pool.close();
+    }
+    console.log("alive");`;
+  const options = { input, encoding: "utf8", timeout: 50_000 };
+  const { stdout, stderr, status } = spawnSync(process.execPath, ["--input-type=module"], options);
+  expect({ stdout, stderr, status }).toEqual({ stdout: "alive\n", stderr: "", status: 0 });
 });

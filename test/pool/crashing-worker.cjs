@@ -1,7 +1,5 @@
 // The pool's own worker, except that a fit with the option `crash` ends its thread.
-import run from "../../dist/pool-worker.js";
-
-export default function crashOrRun(request) {
+module.exports = require("../../dist/pool-worker.cjs").then((run) => (request) => {
   const { crash } = request.args[2] ?? {};
   if (crash === "exit") process.exit(1);
   if (crash !== "throw") return run(request);
@@ -10,4 +8,4 @@ export default function crashOrRun(request) {
       throw new Error("out of order");
     }),
   );
-}
+});
