@@ -102,7 +102,9 @@ export function decomposeSurface(
   rankOf = positiveRank,
 ): Eigenpairs {
   return withWorkspace((scope) => {
-    const roots = weights.map(Math.sqrt);
+    // A smaller weight adds nothing to an integral, and dividing by it would magnify rounding.
+    const least = Number.EPSILON * extent(weights)[1];
+    const roots = weights.map((weight) => Math.sqrt(Math.max(weight, least)));
     const weighted = scaleColumns(scaleRows(copy(scope, surface), roots), roots);
     const { values, vectors } = leadingEigen(scope, weighted, weights.length);
     const rank = rankOf(values);

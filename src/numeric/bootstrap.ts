@@ -1,5 +1,5 @@
 // The one bootstrap: resamples units (rows or subjects), and turns the replicates into bands.
-import { dot, range, sum, tabulate } from "../data/arrays.js";
+import { dot, extent, range, sum, tabulate } from "../data/arrays.js";
 import { CovariaError, insufficientData } from "../data/errors.js";
 import type { Warning } from "../data/fit.js";
 import type { OptionTable } from "../data/options.js";
@@ -98,8 +98,11 @@ export function bootstrapBands(
   const halfWidths = estimate.map((centre, g) => {
     const deviations = tabulate(count, (b) => replicates[b][g] - centre);
     const bias = sum(deviations) / count;
-    const error = Math.sqrt(sum(deviations.map((d) => (d - bias) ** 2 / (count - 1))));
     const sizes = deviations.map(Math.abs);
+    // In this unit the squares cannot overflow or underflow.
+    const unit = extent(sizes)[1] || 1;
+    const error =
+      unit * Math.sqrt(sum(deviations.map((d) => ((d - bias) / unit) ** 2)) / (count - 1));
     for (let b = 0; b < count && error > 0; b++) peaks[b] = Math.max(peaks[b], sizes[b] / error);
     standardErrors[g] = error;
     return quantile(sizes, level);

@@ -321,3 +321,12 @@ test.each(["gls", "independence"])(
     expect(largestError(POLYNOMIAL)).toBeGreaterThan(10);
   },
 );
+
+test.each([5e-324, 1e-300])("a first step of %s in time acts as any tiny one", (step) => {
+  const { data } = unitCurves(crypts(), { subjects: 6 });
+  const functionsWith = (second) => {
+    const t = Array.from(data.t, (time, j) => (j === 1 ? second : time));
+    return spatialMultilevel({ ...data, t }, { cutoff: 1000 }).within.eigenfunctions;
+  };
+  expect(functionsWith(step)).toAgreeWith(functionsWith(1e-10), 1e-6);
+});

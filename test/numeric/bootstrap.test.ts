@@ -41,3 +41,14 @@ test("leaves out the resamples that cannot be fitted, unless most cannot", () =>
   expect(warnings[0].message).toMatch(new RegExp(`^${100 - results.length} of 100.*Unit 0`));
   expect(() => bootstrap(9, needing(3), { replicates: 100 })).toFailWith("INSUFFICIENT_DATA");
 });
+
+test.each([1e-250, 1e250])("bands scale with replicates of size %s", (size) => {
+  const random = new Random();
+  const replicates = times(30, () => random.normals(3));
+  const upperAt = (unit) => {
+    const drawn = replicates.map((each) => each.map((x) => x * unit));
+    const { simultaneous, standardErrors } = bootstrapBands(new Float64Array(3), drawn, 0.9);
+    return [...simultaneous.upper, ...standardErrors].map((x) => x / unit);
+  };
+  expect(upperAt(size)).toAgreeWith(upperAt(1));
+});

@@ -78,7 +78,7 @@ function rejections(
   return published.map((value, k) => {
     const level = k ? 0.1 : 0.05;
     return {
-      quantity: `${describe(design)},  ${kind}, level ${level}`,
+      quantity: `${describe(design)}, ${kind}, level ${level}`,
       published: value,
       ...average(trials.map((pValue) => Number(pValue <= level))),
     };
