@@ -21,7 +21,7 @@ export function runOnCluster(link: Link, producer: FlowProducer): RunTree {
     try {
       return await unlessAborted(resultOf(link, producer, flow, watcher), watcher.signal);
     } finally {
-      await remove(link, root);
+      await remove(link, flow);
     }
   };
 }
@@ -89,15 +89,25 @@ async function failureOf(link: Link, id: string): Promise<CovariaError> {
 }
 
 /** Steps that are running cannot be removed, so they get a little while to end. */
-async function remove({ queue }: Link, root: string): Promise<void> {
+async function remove({ queue }: Link, flow: FlowJob): Promise<void> {
   const signal = AbortSignal.timeout(REMOVAL_MILLISECONDS);
+  const { root }: StepData = flow.data;
   const removal = async (): Promise<void> => {
     if (await queue.remove(root)) return;
     await (await queue.getJob(root))?.removeUnprocessedChildren();
-    while (!signal.aborted && !(await queue.remove(root))) await sleep(POLL_MILLISECONDS);
+    // That may have taken a running step's parent, so the root no longer leads to every step.
+    for (let left = [root, ...stepsBelow(flow)]; !signal.aborted; await sleep(POLL_MILLISECONDS)) {
+      const removed = await Promise.all(left.map((id) => queue.remove(id)));
+      left = left.filter((_, k) => !removed[k]);
+      if (left.length === 0) return;
+    }
   };
   // The outcome of the pass matters more than its tidying.
   await unlessAborted(removal(), signal).catch(() => {});
+}
+
+function stepsBelow({ data, children = [] }: FlowJob | FlowJobNode): string[] {
+  return [...(data as StepData).parts.map(({ id }) => id), ...children.flatMap(stepsBelow)];
 }
 
 /** A command waits while Redis is away, and a signal must not wait with it. */

@@ -131,3 +131,17 @@ test("a server that refuses the password is named at once, without the password"
   expect(message).not.toContain("mistaken");
   await (await connectCluster(withPassword("right"))).close();
 });
+
+test("a cancelled fit leaves no step behind, though one was running under a merge", async () => {
+  const { redis, workers, cluster } = await startCluster(1);
+  const controller = new AbortController();
+  const fitting = refusal(cluster.fitShards("pace", names, {}, { signal: controller.signal }));
+  await workers[0].next(/^sum/);
+  workers[0].child.kill("SIGSTOP");
+  controller.abort();
+  const message = await fitting;
+  const left = await jobKeys(redis.url);
+  workers[0].child.kill("SIGCONT");
+  expect(message).toMatch(/^CANCELLED/);
+  expect(left).toEqual([]);
+});
