@@ -1,7 +1,6 @@
 // Matrix products. Pass `a.T` for a transpose.
 import { addressOf, assertShape, Block, type Transposed } from "./block.js";
 import { kernels } from "./engine.js";
-import { clear } from "./entries.js";
 import { type Workspace, withScratch } from "./workspace.js";
 
 export type Operand = Block | Transposed;
@@ -67,7 +66,7 @@ function addToVector(y: Block, a: Strided, x: number, alpha: number): void {
 
 /** α·AB */
 export function product(workspace: Workspace, left: Operand, right: Operand, alpha = 1): Block {
-  const target = clear(workspace.matrix(strided(left).rows, strided(right).cols));
+  const target = workspace.zeros(strided(left).rows, strided(right).cols);
   addProduct(target, left, right, alpha);
   return target;
 }
@@ -79,7 +78,7 @@ export function symmetricProduct(
   right: Operand,
   alpha = 1,
 ): Block {
-  const target = clear(workspace.matrix(strided(left).rows, strided(right).cols));
+  const target = workspace.zeros(strided(left).rows, strided(right).cols);
   addProduct(target, left, right, alpha, "lower");
   return mirrorLower(target);
 }

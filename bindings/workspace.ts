@@ -27,7 +27,8 @@ export class Workspace {
 
   zeros(rows: number, cols: number): Block {
     const block = this.matrix(rows, cols);
-    block.view().fill(0);
+    // The engine's own kernel, so that it runs at once even while a task is being recorded.
+    engine().kernels.clearMatrix(rows, cols, block.address, cols);
     return block;
   }
 

@@ -63,6 +63,12 @@ export function gather(values: ArrayLike<number>, positions: ArrayLike<number>):
   return gathered;
 }
 
+/** Whether each value is above the one before. */
+export function ascends(values: Float64Array): boolean {
+  for (let j = 1; j < values.length; j++) if (!(values[j] > values[j - 1])) return false;
+  return true;
+}
+
 /** Fills the target with copies of the values, end to end. */
 export function tile<Numbers extends Float64Array | Int32Array>(
   values: Numbers,

@@ -6,7 +6,6 @@ import {
   type DenseCurves,
   isDenseInput,
   type LongCurves,
-  observationsIn,
   type RecordCurves,
   readColumn,
   readCurves,
@@ -223,11 +222,6 @@ export function nestingOfVisits(
 /** The listed visits, on the terms of `nestingOfVisits`. */
 export function takeVisits(nested: NestedCurves, visits: readonly number[]): NestedCurves {
   return { ...nestingOfVisits(nested, visits), curves: takeSubjects(nested.curves, visits) };
-}
-
-/** For each visit, how many observations it has. */
-export function observationsOf({ curves }: NestedCurves): Float64Array {
-  return observationsIn(curves);
 }
 
 /** For each subject, its visits; given their `observations`, only those with `least` or more. */

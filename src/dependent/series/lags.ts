@@ -19,7 +19,8 @@ import {
 import { addProduct } from "../../../bindings/products.js";
 import { solvePlanes, type Thresholds } from "../../../bindings/smooth.js";
 import { requireMemory, type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { gather, range, sum, tabulate } from "../../data/arrays.js";
+import { gather, range, sum } from "../../data/arrays.js";
+import { observationsIn } from "../../data/curves.js";
 import { reportProgress } from "../../data/progress.js";
 import { CurveSums, momentsOf } from "../../smoothing/local/cross.js";
 import type { Smoother } from "../../smoothing/local/kernel.js";
@@ -64,8 +65,7 @@ export function smoothLag(axis: LagAxis, lag: number): Smoothed {
 
 /** How many products of two observations each lag below `span` has. */
 export function productCounts(observations: Observations, span: number): Float64Array {
-  const offsets = observations.offsets.view();
-  const counts = tabulate(offsets.length - 1, (k) => offsets[k + 1] - offsets[k]);
+  const counts = observationsIn({ offsets: observations.offsets.view() });
   const products = withWorkspace((scope) => {
     const waves = transformColumns(scope, scope.matrix(counts.length, 1).set(counts), span);
     return correlate(scope, waves, waves, span).toArray();

@@ -1,7 +1,7 @@
 import { evaluateSplines } from "../../../bindings/spline.js";
 import { withWorkspace } from "../../../bindings/workspace.js";
 import { sum } from "../../data/arrays.js";
-import { type CurvesInput, readCurves } from "../../data/curves.js";
+import { CheckedCurves, type CurvesInput, readCurves } from "../../data/curves.js";
 import type { Matrix } from "../../data/matrix.js";
 import { checkOptions } from "../../data/options.js";
 import type { Saved } from "../../data/saved.js";
@@ -68,9 +68,10 @@ export class FaceFit extends SplineFpcaFit {
     options: ScoreOptions = {},
   ): Pick<Prediction, "ids" | "scores" | "warnings"> {
     checkOptions("predictScores", scoreOptions, options);
-    const conditional = super.predictScores(data);
-    if (options.scores !== "integration") return conditional;
-    return { ...conditional, scores: integralScores(this, readCurves(data), conditional.scores) };
+    if (options.scores !== "integration") return super.predictScores(data);
+    const curves = readCurves(data);
+    const conditional = super.predictScores(new CheckedCurves(curves));
+    return { ...conditional, scores: integralScores(this, curves, conditional.scores) };
   }
 
   /** The complete curves share one error covariance, and each of the others has its own. */

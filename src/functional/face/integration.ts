@@ -5,6 +5,7 @@ import { buildMatrix, type Matrix } from "../../data/matrix.js";
 import { show } from "../../data/text.js";
 import { multiply } from "../../numeric/linear.js";
 import type { FpcaFit } from "../fpca-fit.js";
+import { reconstruct } from "../prediction.js";
 import { rowsOnGrid } from "./source.js";
 
 /** A gap takes its curve's prediction, from the `conditional` scores. */
@@ -15,16 +16,11 @@ export function integralScores(fit: FpcaFit, curves: Curves, conditional: Matrix
   if (stray !== undefined) {
     throw invalidInput(`Integration needs times of the fit's grid, and ${show(stray)} is not one.`);
   }
-  const { cols: kept, data: phi } = eigenfunctions;
-  const predicted = (i: number, j: number): number => {
-    let value = 0;
-    for (let k = 0; k < kept; k++) value += conditional.data[i * kept + k] * phi[j * kept + k];
-    return value;
-  };
+  const predicted = reconstruct(mean, eigenfunctions, conditional).data;
   const { rows, cols, data } = rowsOnGrid(curves, grid, 0, curves.ids.length);
   const weighted = buildMatrix(rows, cols, (i, j) => {
     const value = data[i * cols + j];
-    return weights[j] * (Number.isNaN(value) ? predicted(i, j) : value - mean[j]);
+    return weights[j] * ((Number.isNaN(value) ? predicted[i * cols + j] : value) - mean[j]);
   });
   return multiply(weighted, eigenfunctions);
 }

@@ -1,5 +1,5 @@
 // Reads curves on one grid a few rows at a time, so that no copy of the whole is made.
-import { isRecord, range } from "../../data/arrays.js";
+import { ascends, isRecord, range } from "../../data/arrays.js";
 import {
   type Curves,
   type CurvesInput,
@@ -157,9 +157,4 @@ export function readGrid(
   if (repeated !== undefined)
     throw invalidInput(`t holds ${repeated} twice. Average those columns.`);
   return { grid, order: range(cols).sort((a, b) => times[a] - times[b]) };
-}
-
-function ascends(times: Float64Array): boolean {
-  for (let j = 1; j < times.length; j++) if (!(times[j] > times[j - 1])) return false;
-  return true;
 }

@@ -1,12 +1,11 @@
 // Sends a design to FACE, or to the sparse method.
 import { isRecord } from "../../data/arrays.js";
-import { isDenseInput, readColumnTimes } from "../../data/curves.js";
+import { isDenseInput, observationsIn, readColumnTimes } from "../../data/curves.js";
 import { readMatrix } from "../../data/matrix.js";
 import {
   type DenseNested,
   type NestedCurves,
   type NestedInput,
-  observationsOf,
   readNested,
 } from "../../data/nested.js";
 import type { BatchedNested } from "../../data/nested-batches.js";
@@ -48,7 +47,7 @@ export function route(
     return obstacle ? { nested: readNested(whole), obstacle } : dense;
   }
   const nested = readNested(data as NestedInput);
-  const each = nested.curves.t.length / observationsOf(nested).filter(Boolean).length;
+  const each = nested.curves.t.length / observationsIn(nested.curves).filter(Boolean).length;
   const obstacle = nested.curves.weights
     ? "the observations have weights"
     : obstacleToFace(distinctTimes(nested.curves).length, each);

@@ -1,7 +1,7 @@
 // Step 8, from Bᵀy alone. With the components as splines BΛ, a visit's cross-products are
 // Λᵀ(BᵀB less its gaps' part)Λ and ΛᵀBᵀy, so only observed points count.
 import type { Block } from "../../../bindings/block.js";
-import { copy, copyInto, scaleColumns, selectRows } from "../../../bindings/entries.js";
+import { copyInto, scaleColumns } from "../../../bindings/entries.js";
 import { addProduct, product } from "../../../bindings/products.js";
 import { multiplyCyclicBand } from "../../../bindings/spline-gaps.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
@@ -13,6 +13,7 @@ import {
   joinColumns,
   type Levels,
   type SubjectChunk,
+  splitScores,
   subjectChunks,
 } from "../scores.js";
 import type { Problem } from "./covariances.js";
@@ -113,10 +114,6 @@ export function splineScores(
     solveChunks(problem, prior, false, ({ scores, first, end }) =>
       copyInto(all.rowRange(first, end), scaleColumns(scores, factors)),
     );
-    const firstVisits = visitOffsets.subarray(0, -1);
-    return {
-      between: selectRows(workspace, all.columnRange(0, counts.between), firstVisits).toMatrix(),
-      within: copy(workspace, all.columnRange(counts.between, cols)).toMatrix(),
-    };
+    return splitScores(all.toMatrix(), visitOffsets, counts.between);
   });
 }

@@ -1,11 +1,10 @@
 // Steps 1 to 5: the means, and from their residuals the components of both levels and σ².
-import { type Curves, longestCurve, takeSubjects } from "../../data/curves.js";
+import { type Curves, longestCurve, observationsIn, takeSubjects } from "../../data/curves.js";
 import { CovariaError, insufficientData } from "../../data/errors.js";
 import type { Tuned, Tuning, Warning } from "../../data/fit.js";
 import {
   countVisits,
   type NestedCurves,
-  observationsOf,
   requireTwoLevels,
   subjectCurves,
 } from "../../data/nested.js";
@@ -32,7 +31,7 @@ export interface Estimate extends NestedModel, FittedMeans {
 }
 
 export function requireNestedPairs(nested: NestedCurves): void {
-  const observations = observationsOf(nested);
+  const observations = observationsIn(nested.curves);
   requireTwoLevels(countVisits(nested, observations));
   if (longestCurve(nested.curves) >= 2) return;
   throw insufficientData(
@@ -55,7 +54,7 @@ export function smoothMeans(
     const mean = interpolate(grid, overall.values, nested.curves.t);
     const residuals = { ...nested.curves, y: nested.curves.y.map((value, j) => value - mean[j]) };
     const { ids: labels, groupOf } = groupById(nested.labels, "visit");
-    const [positions, observations] = [positionsOf(groupOf), observationsOf(nested)];
+    const [positions, observations] = [positionsOf(groupOf), observationsIn(nested.curves)];
     labels.forEach((label, k) => {
       const visits = (positions.get(k) as number[]).filter((v) => observations[v] > 0);
       const name = shiftName(parameter, label);

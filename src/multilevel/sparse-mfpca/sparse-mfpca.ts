@@ -1,11 +1,6 @@
-import { designWarnings } from "../../data/curves.js";
+import { designWarnings, observationsIn } from "../../data/curves.js";
 import { invalidOption } from "../../data/errors.js";
-import {
-  type NestedCurves,
-  type NestedInput,
-  observationsOf,
-  readNested,
-} from "../../data/nested.js";
+import { type NestedCurves, type NestedInput, readNested } from "../../data/nested.js";
 import { checkOptions } from "../../data/options.js";
 import { counted } from "../../data/text.js";
 import { coverageWarnings } from "../../functional/design.js";
@@ -75,7 +70,7 @@ export function sparseMfpcaParts(
     warnings: [
       ...visitWarnings(
         [...designWarnings(curves), ...coverageWarnings(curves)],
-        observationsOf(nested),
+        observationsIn(nested.curves),
       ),
       ...estimate.warnings,
       ...chosen.warnings,

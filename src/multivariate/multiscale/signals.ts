@@ -2,7 +2,7 @@
 import type { Block } from "../../../bindings/block.js";
 import { rescaleSignal } from "../../../bindings/signal.js";
 import { type Workspace, withWorkspace } from "../../../bindings/workspace.js";
-import { extent, linearGrid, median, sum, tabulate } from "../../data/arrays.js";
+import { ascends, extent, linearGrid, median, sum, tabulate } from "../../data/arrays.js";
 import type { CurveSet } from "../../data/curve-set.js";
 import { type CurvesInput, isDenseInput } from "../../data/curves.js";
 import { insufficientData, invalidInput } from "../../data/errors.js";
@@ -82,7 +82,7 @@ function samplesOf(set: CurveSet, given: CurvesInput): Samples {
 function latticeOf(samples: readonly Samples[]): Lattice {
   const [start, end] = extent(samples.flatMap(({ t }) => extent(t)));
   const { t: all, offsets } = samples[0];
-  const t = offsets || isAscending(all) ? all : all.toSorted();
+  const t = offsets || ascends(all) ? all : all.toSorted();
   const gaps: number[] = [];
   for (let j = 1; j < t.length && gaps.length < SURVEYED_GAPS; j++)
     if (t[j] > t[j - 1]) gaps.push(t[j] - t[j - 1]);
@@ -145,11 +145,6 @@ function onLattice({ name, ids }: CurveSet, samples: Samples, { start, step }: L
     }
   }
   return { rows, cols, data };
-}
-
-function isAscending(values: Float64Array): boolean {
-  for (let j = 1; j < values.length; j++) if (values[j] <= values[j - 1]) return false;
-  return true;
 }
 
 function survey(values: Float64Array): Pick<Signal, "origin" | "unit" | "isConstant"> {
